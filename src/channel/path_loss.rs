@@ -1,0 +1,121 @@
+//! The choice of path-loss model, and the power law `gain = 10^(-loss_at_1m_db / 10) × distance^-exponent`.
+
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+use super::shadowing::LogNormal;
+use super::tr37885::V2vUrban;
+use super::tr38901::{Macro, Micro, Urban, UrbanCell};
+use crate::check::{Checked, within};
+use crate::units::from_db;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum PathLoss {
+    PowerLaw(PowerLaw),
+    UMa(UrbanCell<Macro>),
+    UMi(UrbanCell<Micro>),
+    V2vUrban(V2vUrban),
+}
+
+impl Default for PathLoss {
+    fn default() -> Self {
+        Self::PowerLaw(PowerLaw::default())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct PowerLaw {
+    pub exponent: f64,
+    pub loss_at_1m_db: f64,
+}
+
+impl Default for PowerLaw {
+    fn default() -> Self {
+        Self { exponent: 4.0, loss_at_1m_db: 0.0 }
+    }
+}
+
+/// Whether links have a line of sight.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Los {
+    Always,
+    Never,
+    #[default]
+    Probabilistic,
+}
+
+/// A path-loss model at one carrier frequency. Distances are along the ground, in metres.
+pub trait Law: Send + Sync {
+    /// Received over transmitted power.
+    fn gain(&self, distance_m: f64, line_of_sight: bool) -> f64;
+
+    fn los(&self) -> Los;
+
+    fn los_probability(&self, distance_m: f64) -> f64;
+
+    /// The model's own shadowing, without and with a line of sight.
+    fn shadowing(&self) -> Option<[LogNormal; 2]>;
+}
+
+impl PathLoss {
+    pub fn check(&self) -> Checked {
+        match self {
+            Self::PowerLaw(model) => {
+                within("exponent", model.exponent, 0.0..=10.0)?;
+                within("loss_at_1m_db", model.loss_at_1m_db, -100.0..=200.0)
+            }
+            Self::UMa(cell) => cell.check(),
+            Self::UMi(cell) => cell.check(),
+            Self::V2vUrban(_) => Ok(()),
+        }
+    }
+
+    pub(super) fn needs_base_station(&self) -> bool {
+        matches!(self, Self::UMa(_) | Self::UMi(_))
+    }
+
+    /// The distances for which the model's source vouches, if it names any.
+    pub fn valid_distances_m(&self) -> Option<RangeInclusive<f64>> {
+        self.needs_base_station().then_some(Urban::VALID_M)
+    }
+
+    pub(super) fn law(&self, carrier_ghz: f64) -> Box<dyn Law> {
+        match self {
+            Self::PowerLaw(model) => {
+                Box::new(Power { exponent: model.exponent, gain_at_1m: from_db(-model.loss_at_1m_db) })
+            }
+            Self::UMa(cell) => Box::new(cell.macro_cell(carrier_ghz)),
+            Self::UMi(cell) => Box::new(cell.street_canyon(carrier_ghz)),
+            Self::V2vUrban(model) => Box::new(model.at(carrier_ghz)),
+        }
+    }
+}
+
+struct Power {
+    exponent: f64,
+    gain_at_1m: f64,
+}
+
+impl Law for Power {
+    fn gain(&self, distance_m: f64, _: bool) -> f64 {
+        let distance = distance_m.max(1.0);
+        if self.exponent == 4.0 {
+            return self.gain_at_1m / (distance * distance * distance * distance);
+        }
+        self.gain_at_1m * libm::exp(-self.exponent * libm::log(distance))
+    }
+
+    fn los(&self) -> Los {
+        Los::Never
+    }
+
+    fn los_probability(&self, _: f64) -> f64 {
+        0.0
+    }
+
+    fn shadowing(&self) -> Option<[LogNormal; 2]> {
+        None
+    }
+}

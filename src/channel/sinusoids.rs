@@ -1,0 +1,236 @@
+//! The power of a sum of 32 complex tones at up to a block of consecutive samples.
+//!
+//! Each tone follows `x[n + 1] = 2 cos ω x[n] - x[n - 1]`, half the work of rotating it. Slow tones are summed
+//! only at every 2nd, 4th, 8th or 16th sample, and 8-point Lagrange interpolation fills in the rest. The
+//! amplitude is within 0.005 of the plain sum.
+
+use fearless_simd::prelude::*;
+
+use super::BLOCK;
+use super::rays::RAYS;
+use crate::math::lanes::{LANES, Lanes, interleave, load, sin_cos, splat, store, vectorised};
+
+/// `h[n] = steady + amplitude × Σ exp(2πj (phase + frequency × n))`
+#[derive(Clone, Debug)]
+pub struct Tones {
+    /// In turns.
+    pub phases: [f32; RAYS],
+    /// In turns a sample.
+    pub frequencies: [f32; RAYS],
+    pub amplitude: f32,
+    pub steady: f32,
+}
+
+const TAPS: usize = 8;
+/// Coarse points before the one at or just before an interpolated sample.
+const LEAD: usize = TAPS / 2 - 1;
+const MAX_STRIDE: usize = 16;
+/// At this many turns from one coarse point to the next, a tone is interpolated to within 0.08%.
+const MAX_COARSE_TURNS: f32 = 0.16;
+
+/// Lagrange weights of the coarse points for each sixteenth of a coarse step.
+const WEIGHTS: [[f32; TAPS]; MAX_STRIDE] = {
+    let mut weights = [[0.0; TAPS]; MAX_STRIDE];
+    let mut entry = 0;
+    while entry < MAX_STRIDE * TAPS {
+        let (step, tap) = (entry / TAPS, entry % TAPS);
+        let (mut weight, mut other) = (1.0, 0);
+        while other < TAPS {
+            if other != tap {
+                weight *= (LEAD as f64 + step as f64 / MAX_STRIDE as f64 - other as f64)
+                    / (tap as f64 - other as f64);
+            }
+            other += 1;
+        }
+        weights[step][tap] = weight as f32;
+        entry += 1;
+    }
+    weights
+};
+
+/// Real and imaginary parts of the sum.
+#[repr(align(64))]
+struct Samples([[f32; BLOCK]; 2]);
+
+/// Writes `|h[n]|²` to `out[n]`. `out` holds from 1 to [`BLOCK`] samples.
+pub fn power(tones: &Tones, out: &mut [f32]) {
+    if let Ok(whole) = <&mut [f32; BLOCK]>::try_from(&mut *out) {
+        return vectorised!(simd => power_of(simd, tones, BLOCK, whole));
+    }
+    let mut padded = [0.0; BLOCK];
+    vectorised!(simd => power_of(simd, tones, out.len(), &mut padded));
+    out.copy_from_slice(&padded[..out.len()]);
+}
+
+#[inline(always)]
+fn power_of<S: Simd>(simd: S, tones: &Tones, count: usize, out: &mut [f32; BLOCK]) {
+    let fastest =
+        load(simd, &tones.frequencies).abs().max(load(simd, &tones.frequencies[LANES..]).abs()).reduce_max();
+    let mut stride = MAX_STRIDE;
+    while stride > 1 && fastest * stride as f32 > MAX_COARSE_TURNS {
+        stride /= 2;
+    }
+    let (lead, points) = if stride == 1 { (0, count) } else { (LEAD, count.div_ceil(stride) + TAPS - 1) };
+    let mut samples = Samples([[0.0; BLOCK]; 2]);
+    sum_tones(simd, tones, stride, lead, points, &mut samples);
+    match stride {
+        16 => interpolate::<S, 16>(simd, &samples, count, out),
+        8 => interpolate::<S, 8>(simd, &samples, count, out),
+        4 => interpolate::<S, 4>(simd, &samples, count, out),
+        2 => interpolate::<S, 2>(simd, &samples, count, out),
+        _ => {
+            for at in (0..count).step_by(LANES) {
+                let (re, im) = (load(simd, &samples.0[0][at..]), load(simd, &samples.0[1][at..]));
+                store(re * re + im * im, &mut out[at..]);
+            }
+        }
+    }
+}
+
+/// Sixteen tones' real or imaginary parts at two consecutive points.
+#[derive(Clone, Copy)]
+struct Oscillators<S: Simd> {
+    now: Lanes<S>,
+    before: Lanes<S>,
+}
+
+impl<S: Simd> Oscillators<S> {
+    #[inline(always)]
+    fn advance(&mut self, twice_cos: Lanes<S>) -> Lanes<S> {
+        (self.now, self.before) = (twice_cos * self.now - self.before, self.now);
+        self.before
+    }
+}
+
+/// The sum at `points` samples that are `stride` apart and begin `lead` strides before sample 0.
+#[inline(always)]
+fn sum_tones<S: Simd>(
+    simd: S,
+    tones: &Tones,
+    stride: usize,
+    lead: usize,
+    points: usize,
+    samples: &mut Samples,
+) {
+    let zero = splat(simd, 0.0);
+    let mut twice_cos = [zero; 2];
+    let mut parts = [[Oscillators { now: zero, before: zero }; 2]; 2];
+    for half in 0..2 {
+        let step = load(simd, &tones.frequencies[half * LANES..]) * stride as f32;
+        let (sin, cos) = sin_cos(load(simd, &tones.phases[half * LANES..]) - step * lead as f32);
+        let (re, im) = (cos * tones.amplitude, sin * tones.amplitude);
+        let (sin, cos) = sin_cos(step);
+        twice_cos[half] = cos + cos;
+        parts[0][half] = Oscillators { now: re, before: re * cos + im * sin };
+        parts[1][half] = Oscillators { now: im, before: im * cos - re * sin };
+    }
+    for at in (0..points).step_by(8) {
+        // Eight points of each part, each still spread over eight lanes.
+        let mut folded = [zero; 8];
+        for two_points in 0..4 {
+            for (part, [low, high]) in parts.iter_mut().enumerate() {
+                let first = (low.advance(twice_cos[0]) + high.advance(twice_cos[1])).split();
+                let second = (low.advance(twice_cos[0]) + high.advance(twice_cos[1])).split();
+                folded[4 * part + two_points] = first.0.combine(second.0) + first.1.combine(second.1);
+            }
+        }
+        let [a, b, c, d, e, f, g, h] = folded;
+        let (re, im) = add_neighbours(
+            add_neighbours(add_neighbours(a, b), add_neighbours(c, d)),
+            add_neighbours(add_neighbours(e, f), add_neighbours(g, h)),
+        )
+        .split();
+        (re + tones.steady).store_slice(&mut samples.0[0][at..at + 8]);
+        im.store_slice(&mut samples.0[1][at..at + 8]);
+    }
+}
+
+#[inline(always)]
+fn add_neighbours<S: Simd>(first: Lanes<S>, second: Lanes<S>) -> Lanes<S> {
+    let (even, odd) = first.deinterleave(second);
+    even + odd
+}
+
+#[inline(always)]
+fn interpolate<S: Simd, const STRIDE: usize>(
+    simd: S,
+    samples: &Samples,
+    count: usize,
+    out: &mut [f32; BLOCK],
+) {
+    for chunk in 0..count.div_ceil(LANES * STRIDE) {
+        // Lane j of `power[p]` is sample p after coarse point j.
+        let mut power = [splat(simd, 0.0); STRIDE];
+        for part in &samples.0 {
+            let points = &part[chunk * LANES..][..LANES + TAPS];
+            // Samples p and STRIDE - p have mirrored weights, so they share sums and differences.
+            let (mut sums, mut differences) = ([power[0]; TAPS / 2], [power[0]; TAPS / 2]);
+            for tap in 0..TAPS / 2 {
+                let (early, late) = (load(simd, &points[tap..]), load(simd, &points[TAPS - 1 - tap..]));
+                (sums[tap], differences[tap]) = (early + late, early - late);
+            }
+            let on_grid = load(simd, &points[LEAD..]);
+            power[0] += on_grid * on_grid;
+            for p in 1..=STRIDE / 2 {
+                let weights = &WEIGHTS[p * (MAX_STRIDE / STRIDE)];
+                let (even, odd) = (mirrored(&sums, weights, 1.0), mirrored(&differences, weights, -1.0));
+                if p < STRIDE / 2 {
+                    power[p] += (even + odd) * (even + odd);
+                    power[STRIDE - p] += (even - odd) * (even - odd);
+                } else {
+                    power[p] += even * even;
+                }
+            }
+        }
+        for (index, lanes) in interleave(power).into_iter().enumerate() {
+            store(lanes, &mut out[(chunk * STRIDE + index) * LANES..]);
+        }
+    }
+}
+
+/// The dot product with the even (`sign` 1) or odd (`sign` -1) part of `weights`.
+#[inline(always)]
+fn mirrored<S: Simd>(values: &[Lanes<S>; TAPS / 2], weights: &[f32; TAPS], sign: f32) -> Lanes<S> {
+    let weight = |tap: usize| (weights[tap] + sign * weights[TAPS - 1 - tap]) / 2.0;
+    (values[0] * weight(0) + values[1] * weight(1)) + (values[2] * weight(2) + values[3] * weight(3))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::lanes::tests::on_every_level;
+    use crate::random::test_dice;
+
+    #[test]
+    fn matches_the_plain_sum_at_every_speed_and_length_on_every_instruction_set() {
+        let dice = &mut test_dice(1);
+        for case in 0..400 {
+            let top = libm::exp10(dice.between((-4.0, 0.3)));
+            let tones = Tones {
+                phases: std::array::from_fn(|_| dice.uniform() as f32),
+                frequencies: std::array::from_fn(|_| (top * dice.direction().x) as f32),
+                amplitude: (1.0 / RAYS as f32).sqrt(),
+                steady: (case % 2) as f32,
+            };
+            let count = if case % 3 == 0 { BLOCK } else { 1 + dice.below(BLOCK) };
+            let results = on_every_level(|| {
+                let mut out = vec![0.0; count];
+                power(&tones, &mut out);
+                out
+            });
+            assert!(results.iter().all(|result| *result == results[0]));
+            for (n, fast) in results[0].iter().enumerate() {
+                let (mut re, mut im) = (f64::from(tones.steady), 0.0);
+                for (phase, frequency) in tones.phases.iter().zip(tones.frequencies) {
+                    let turns = f64::from(*phase) + f64::from(frequency) * n as f64;
+                    let (sin, cos) = libm::sincos(std::f64::consts::TAU * turns);
+                    (re, im) = (re + cos * f64::from(tones.amplitude), im + sin * f64::from(tones.amplitude));
+                }
+                assert!(
+                    (f64::from(*fast).sqrt() - libm::hypot(re, im)).abs() < 0.005,
+                    "{top} turns, sample {n}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueHint};
+
+use crate::campaign::IfPresent;
+use crate::check::suggestion;
+use crate::output::{LogOptions, Shard};
+use crate::simulation::Log;
+
+/// Simulates cooperative D2D cellular networks, to compare two-timescale with per-subframe matching.
+#[derive(Parser)]
+#[command(name = "d2dsim", version, after_help = "Start with: d2dsim init > cell.ron && d2dsim run cell.ron")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a scenario, print its summary, and write its tables and report
+    Run(RunArguments),
+    /// Validate a scenario, and print its mean SNRs, traces, jobs and expected output size
+    Check {
+        #[command(flatten)]
+        scenario: ScenarioArguments,
+        #[command(flatten)]
+        logs: LogArguments,
+    },
+    /// Print a commented scenario to start from
+    Init {
+        #[arg(default_value = crate::scenario::presets::PRESETS[0].0, help = preset_help())]
+        preset: String,
+    },
+    /// Draw a finished run's report again from its tables
+    Report {
+        #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
+        folder: PathBuf,
+    },
+    /// Join the shards of a run
+    Merge {
+        /// The folder of every shard
+        #[arg(value_name = "DIR", required = true, value_hint = ValueHint::DirPath)]
+        shards: Vec<PathBuf>,
+        /// The folder for the joined run
+        #[arg(short, long, value_name = "DIR")]
+        output: PathBuf,
+        /// Replace another run in that folder
+        #[arg(long)]
+        force: bool,
+    },
+    /// Print a Slurm script that runs a scenario as a job array and merges the shards
+    Slurm(SlurmArguments),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct ScenarioArguments {
+    /// A scenario in RON
+    #[arg(value_name = "SCENARIO", value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Override a key by its dotted path, as in d2d.count=30
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Override the scenario's seed
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+}
+
+impl ScenarioArguments {
+    pub fn overrides(&self) -> Vec<String> {
+        self.set.iter().cloned().chain(self.seed.map(|seed| format!("seed={seed}"))).collect()
+    }
+}
+
+#[derive(Args)]
+pub struct RunArguments {
+    #[command(flatten)]
+    pub scenario: ScenarioArguments,
+    /// The result folder [default: results/ and the scenario file's stem]
+    #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub output: Option<PathBuf>,
+    /// The number of threads, which never changes a result [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Wall-clock time between checkpoints
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub checkpoint_every: Duration,
+    /// Continue the run in the folder, add replications to it, or start it if there is none
+    #[arg(long)]
+    resume: bool,
+    /// With --resume: drop damaged checkpoints, and compute those parts again
+    #[arg(long, requires = "resume")]
+    repair: bool,
+    /// Replace the run in the folder; files that d2dsim did not write are left alone
+    #[arg(long, conflicts_with = "resume")]
+    force: bool,
+    /// Run only part I of N, counting from 0
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
+    /// Show no progress; warnings, errors and the summary are still printed
+    #[arg(short, long)]
+    pub quiet: bool,
+    #[command(flatten)]
+    pub logs: LogArguments,
+}
+
+impl RunArguments {
+    pub fn if_present(&self) -> IfPresent {
+        let choices = [
+            (self.force, IfPresent::Replace),
+            (self.repair, IfPresent::Repair),
+            (self.resume, IfPresent::Resume),
+        ];
+        choices.into_iter().find(|choice| choice.0).map_or(IfPresent::Keep, |choice| choice.1)
+    }
+}
+
+#[derive(Args)]
+pub struct SlurmArguments {
+    #[command(flatten)]
+    pub scenario: ScenarioArguments,
+    /// The number of tasks in the array
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=Shard::MAX_COUNT))]
+    pub shards: u64,
+    /// The folder for the merged run; the shards go inside it [default: as for run]
+    #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub output: Option<PathBuf>,
+    /// Wall-clock time between checkpoints
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub checkpoint_every: Duration,
+    #[command(flatten)]
+    pub logs: LogArguments,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Logs")]
+pub struct LogArguments {
+    /// Extra tables, with commas: frames, subframes, payoffs, positions, or all
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = logs)]
+    log: Vec<&'static [Log]>,
+    /// Log only these seconds of the run, as in 10..20, 10.. or ..20
+    #[arg(long, value_name = "FROM..TO", requires = "log", value_parser = time_range)]
+    log_time: Option<(Option<f64>, Option<f64>)>,
+    /// Log only these users, with commas: cu, d2d, cu:3, d2d:0-4, or trace ids
+    #[arg(long, value_name = "LIST", requires = "log", value_delimiter = ',')]
+    log_users: Vec<String>,
+    /// Compress the logs
+    #[arg(long, requires = "log")]
+    gzip: bool,
+}
+
+impl LogArguments {
+    pub fn options(&self) -> LogOptions {
+        let kinds =
+            Log::ALL.into_iter().filter(|log| self.log.iter().any(|logs| logs.contains(log))).collect();
+        let (from_s, to_s) = self.log_time.unwrap_or_default();
+        LogOptions { kinds, from_s, to_s, users: self.log_users.clone(), gzip: self.gzip }
+    }
+}
+
+fn preset_help() -> String {
+    let names: Vec<_> = crate::scenario::presets::PRESETS.iter().map(|(name, _)| *name).collect();
+    format!("One of {}", names.join(", "))
+}
+
+fn logs(name: &str) -> Result<&'static [Log], String> {
+    let all: &'static [Log] = &Log::ALL;
+    match all.iter().position(|log| log.name() == name.trim()) {
+        Some(place) => Ok(&all[place..=place]),
+        None if name == "all" => Ok(all),
+        None => Err(suggestion(name, all.iter().map(|log| log.name()).chain(["all"]))),
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or_else(|| "write a number of seconds that is not negative, such as 60 or 0.5".to_owned())
+}
+
+fn time_range(text: &str) -> Result<(Option<f64>, Option<f64>), String> {
+    let (from, to) = text.split_once("..").ok_or("write two times in seconds, as in 10..20")?;
+    let end =
+        |text: &str| (!text.is_empty()).then(|| seconds(text).map(|time| time.as_secs_f64())).transpose();
+    match (end(from)?, end(to)?) {
+        (Some(from), Some(to)) if from >= to => Err("the range must begin before it ends".to_owned()),
+        range => Ok(range),
+    }
+}

@@ -1,0 +1,135 @@
+//! What `d2dsim check` says about a scenario that is valid.
+
+use std::fmt::Write;
+
+use crate::channel::Link;
+use crate::metrics::Metric;
+use crate::mobility::Role;
+use crate::output::LogOptions;
+use crate::report::{bytes, significant};
+use crate::scenario::{Point, Study};
+use crate::simulation::Log;
+use crate::units::to_db;
+
+pub fn describe(study: &Study, logs: &LogOptions) -> String {
+    let span = |of: &dyn Fn(&Point) -> f64| {
+        widest(study.points.iter().map(|point| (of(point), of(point))))
+            .map_or(String::new(), |range| words(range, |x| x.to_string()))
+    };
+    let jobs: u64 = study.points.iter().map(|point| point.scenario.replications).sum();
+    let more = if study.points.iter().any(|point| point.scenario.precision.is_some()) {
+        ", and more until the precision target is met"
+    } else {
+        ""
+    };
+    let schemes: indexmap::IndexSet<&str> =
+        study.points.iter().flat_map(|point| point.scenario.schemes.keys()).map(String::as_str).collect();
+    let mut text = format!("{} is valid.\n\n", study.title);
+    let mut line = |label: &str, value: String| _ = writeln!(text, "{label:<12}{value}");
+    line(
+        "users",
+        format!(
+            "{} CUs, {} pairs",
+            span(&|point| point.group(Role::Cu).count as f64),
+            span(&|point| point.group(Role::D2d).count as f64)
+        ),
+    );
+    line("schemes", Vec::from_iter(schemes).join(", "));
+    line(
+        "time",
+        format!(
+            "{} subframes a replication, {} a frame",
+            span(&|point| point.timing.total as f64),
+            span(&|point| point.timing.frame as f64)
+        ),
+    );
+    if !study.swept_keys.is_empty() {
+        line("sweep", format!("{} points over {}", study.points.len(), study.swept_keys.join(" and ")));
+    }
+    line("jobs", format!("{jobs}, one for each replication of each point{more}"));
+    for (path, file) in study.traces.files() {
+        let ((first, last), (low, high)) = (file.span_s, file.extent);
+        let round = |value: f64| format!("{value:.6}").trim_end_matches('0').trim_end_matches('.').to_owned();
+        line(
+            "trace",
+            format!(
+                "{}: {}, {} nodes, {}",
+                path.display(),
+                file.format,
+                file.node_count(),
+                words((first, last), round) + " s"
+            ),
+        );
+        line(
+            "",
+            format!(
+                "x from {} to {}, y from {} to {}",
+                round(low.x),
+                round(high.x),
+                round(low.y),
+                round(high.y)
+            ),
+        );
+    }
+    for (place, name) in ["CU to BS", "CU to DT", "DT to BS", "DT to DR"].into_iter().enumerate() {
+        if let Some(range) = widest(study.points.iter().filter_map(|point| snr_range(point, place))) {
+            line(
+                if place == 0 { "mean SNR" } else { "" },
+                format!("{name}  {} dB", words(range, |snr| significant(to_db(snr)))),
+            );
+        }
+    }
+    line(
+        "output",
+        format!(
+            "about {} of tables and report",
+            bytes(study.points.iter().map(table_bytes).sum::<f64>() + 5e5)
+        ),
+    );
+    let shown = if logs.kinds.is_empty() { Log::ALL.to_vec() } else { logs.kinds.clone() };
+    for log in shown {
+        let size = log_bytes(study, &LogOptions { kinds: vec![log], ..logs.clone() });
+        line("", format!("--log {} adds about {}", log.name(), bytes(size)));
+    }
+    text + "\nMean SNRs are for where users are placed, or for a trace's whole run, and leave out shadowing.\n"
+}
+
+pub fn log_bytes(study: &Study, logs: &LogOptions) -> f64 {
+    let of_point = |point: &Point| {
+        logs.kinds.iter().map(|&log| logs.expected_bytes(log, point)).sum::<f64>()
+            * point.scenario.replications as f64
+    };
+    study.points.iter().map(of_point).sum()
+}
+
+/// The rows in the tables and in the journal.
+fn table_bytes(point: &Point) -> f64 {
+    let users = point.group(Role::Cu).count + point.group(Role::D2d).count;
+    (point.scenario.replications as usize
+        * point.scenario.schemes.len()
+        * (users * 75 + Metric::ALL.len() * 55 + 600)) as f64
+}
+
+fn widest(ranges: impl Iterator<Item = (f64, f64)>) -> Option<(f64, f64)> {
+    ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+}
+
+fn words((low, high): (f64, f64), show: impl Fn(f64) -> String) -> String {
+    let (low, high) = (show(low), show(high));
+    if low == high { low } else { format!("{low} to {high}") }
+}
+
+/// The range of mean SNRs of a couple's `place`-th link.
+fn snr_range(point: &Point, place: usize) -> Option<(f64, f64)> {
+    let (link, [cus, pairs]) =
+        (Link::of_couple(0, 0)[place], Role::BOTH.map(|role| point.distance_range(role)));
+    let distances = match link {
+        Link::CuToBs { .. } => cus?,
+        Link::CuToDt { .. } => {
+            cus.zip(pairs).map(|(a, b)| ((a.0 - b.1).max(b.0 - a.1).max(0.0), a.1 + b.1))?
+        }
+        Link::DtToBs { .. } => pairs?,
+        Link::DtToDr { .. } => pairs.and(Some(point.scenario.d2d.link_m))?,
+    };
+    Some(point.channel(0).mean_snr_range(link, distances))
+}

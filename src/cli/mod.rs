@@ -1,0 +1,155 @@
+//! The command line: arguments, printing and exit status.
+
+mod arguments;
+mod check;
+mod console;
+mod progress;
+mod slurm;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use clap::{CommandFactory, Parser};
+use signal_hook::consts;
+
+use self::arguments::{Arguments, Command, RunArguments, ScenarioArguments};
+use self::console::{note, print, warn};
+use self::progress::Bar;
+use crate::campaign::{self, IfPresent, RunOptions};
+use crate::check::suggestion;
+use crate::error::{Error, ErrorKind, Result};
+use crate::output::{Folder, Manifest, files};
+use crate::report::{self, Summary};
+use crate::scenario::Study;
+use crate::scenario::presets::PRESETS;
+use crate::scheme::Registry;
+
+/// Logs above this many bytes earn a warning.
+const HUGE_LOGS: f64 = 1e9;
+
+/// The whole `d2dsim` command, with the parts in `registry` added. Return its result from your `main`.
+pub fn main_with(registry: &Registry) -> ExitCode {
+    let command = Arguments::parse().command;
+    // A file-size limit should fail the write with a message, not kill the process.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(consts::SIGXFSZ, Arc::default());
+    let Err(error) = execute(command, registry) else { return ExitCode::SUCCESS };
+    console::report(&error);
+    ExitCode::from(match error.kind() {
+        ErrorKind::Input => 2,
+        ErrorKind::Failure => 1,
+        ErrorKind::Interrupted => 130,
+    })
+}
+
+fn execute(command: Command, registry: &Registry) -> Result<()> {
+    match command {
+        Command::Run(arguments) => run(&arguments, registry),
+        Command::Check { scenario, logs } => {
+            let (study, logs) = (load(&scenario, registry)?, logs.options());
+            logs.check(&study)?;
+            print(&check::describe(&study, &logs))
+        }
+        Command::Init { preset } => {
+            let found = PRESETS.iter().find(|(name, _)| *name == preset.trim_end_matches(".ron"));
+            let help = || suggestion(&preset, PRESETS.iter().map(|(name, _)| *name));
+            print(
+                found
+                    .ok_or_else(|| Error::input(format!("there is no preset `{preset}`")).with_help(help()))?
+                    .1,
+            )
+        }
+        Command::Report { folder } => {
+            let manifest = Summary::open(&folder)?.manifest;
+            let _lock = Folder::lock(&folder)?;
+            report::draw(&folder, &manifest)?;
+            show(&folder, manifest, false)
+        }
+        Command::Merge { shards, output, force } => {
+            let if_present = if force { IfPresent::Replace } else { IfPresent::Resume };
+            show(&output, campaign::merge(&shards, &output, if_present, report::draw)?, false)
+        }
+        Command::Slurm(arguments) => {
+            let study = load(&arguments.scenario, registry)?;
+            campaign::refuse_shards(&study)?;
+            arguments.logs.options().check(&study)?;
+            print(&slurm::script(&arguments)?)
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "d2dsim", &mut script);
+            print(&String::from_utf8_lossy(&script))
+        }
+    }
+}
+
+fn load(arguments: &ScenarioArguments, registry: &Registry) -> Result<Study> {
+    let overrides = arguments.overrides();
+    let study =
+        Study::load(&arguments.file, &overrides.iter().map(String::as_str).collect::<Vec<_>>(), registry)?;
+    study.warnings().iter().for_each(|warning| warn(warning));
+    Ok(study)
+}
+
+/// `results/<stem>`, or a folder beside it for a shard.
+fn default_folder(scenario: &Path, shard: Option<crate::output::Shard>) -> PathBuf {
+    let mut name = OsString::from(scenario.file_stem().unwrap_or_default());
+    name.push(shard.map_or(String::new(), |shard| format!("-shard-{}-of-{}", shard.index, shard.count)));
+    Path::new("results").join(name)
+}
+
+fn run(arguments: &RunArguments, registry: &Registry) -> Result<()> {
+    let study = load(&arguments.scenario, registry)?;
+    let folder =
+        arguments.output.clone().unwrap_or_else(|| default_folder(&arguments.scenario.file, arguments.shard));
+    let options = RunOptions {
+        if_present: arguments.if_present(),
+        threads: arguments.threads.map(usize::from),
+        checkpoint_every: arguments.checkpoint_every,
+        logs: arguments.logs.options(),
+        shard: arguments.shard,
+        ..RunOptions::new(&folder)
+    };
+    let log_bytes =
+        check::log_bytes(&study, &options.logs) / options.shard.map_or(1.0, |shard| shard.count as f64);
+    if log_bytes > HUGE_LOGS {
+        let size = report::bytes(log_bytes);
+        warn(&format!(
+            "the logs will be huge: about {size}, and twice that while they are joined; --log-time, --log-users and --gzip shrink them"
+        ));
+    }
+    for signal in [consts::SIGINT, consts::SIGTERM] {
+        let registered = signal_hook::flag::register(signal, Arc::clone(&options.stop));
+        registered.map_err(|cause| Error::failure(format!("cannot catch interrupts: {cause}")))?;
+    }
+    let outcome = campaign::run(&study, &options, &Bar::new(arguments.quiet), report::draw);
+    let manifest = outcome.map_err(|error| match error.kind() {
+        ErrorKind::Interrupted => error.with_help(format!("go on with: {}", resume_command())),
+        _ => error,
+    })?;
+    manifest
+        .warnings
+        .iter()
+        .filter(|warning| !study.warnings().contains(warning))
+        .for_each(|warning| warn(warning));
+    show(&folder, manifest, arguments.quiet)
+}
+
+fn resume_command() -> String {
+    let words = std::env::args_os()
+        .map(|word| word.to_string_lossy().into_owned())
+        .filter(|word| word != "--force" && word != "--resume");
+    words.map(|word| slurm::quote(&word) + " ").collect::<String>() + "--resume"
+}
+
+fn show(folder: &Path, manifest: Manifest, quiet: bool) -> Result<()> {
+    let text = report::for_terminal(&Summary::read(folder, manifest)?)?;
+    print(&text)
+        .map_err(|error| error.with_help(format!("the results are complete in {}", folder.display())))?;
+    if !quiet {
+        note(&format!("\nReport: {}", folder.join(files::REPORT).display()));
+    }
+    Ok(())
+}

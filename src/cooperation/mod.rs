@@ -1,0 +1,24 @@
+//! One CU and one pair: their rates (the paper's equations 1 to 4), what cooperation is worth in the long
+//! run (Theorem 1), and how they share a subframe.
+
+mod cache;
+mod plan;
+mod planner;
+mod policy;
+mod rate_table;
+mod rates;
+mod rayleigh;
+mod rician;
+mod tracking;
+
+pub use self::cache::{RateCache, Scene};
+pub use self::plan::Plan;
+#[cfg(feature = "bench-internals")]
+pub use self::plan::Solver;
+pub use self::planner::Planner;
+pub use self::policy::{Policy, Threshold, Turn};
+pub use self::rates::{Rates, Snrs};
+pub use self::tracking::Tracking;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,5 @@
+//! Numerical building blocks that give the same bits on every CPU.
+
+pub mod lanes;
+pub mod parallel;
+pub mod quadrature;

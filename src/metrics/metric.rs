@@ -1,0 +1,51 @@
+//! The names of the metrics.
+
+macro_rules! metrics {
+    ($($variant:ident $name:literal,)*) => {
+        /// A number that each scheme yields in each replication.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Metric { $($variant,)* }
+
+        impl Metric {
+            /// In the order of the tables and of stored outcomes, so add new metrics at the end.
+            pub const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+        }
+    };
+}
+
+metrics! {
+    D2dSumRate "d2d_sum_rate",
+    CuRate "cu_rate",
+    Outage "outage",
+    SubframeOutage "subframe_outage",
+    PlannedD2dSumRate "planned_d2d_sum_rate",
+    PlannedOutage "planned_outage",
+    CuUtility "cu_utility",
+    D2dUtility "d2d_utility",
+    CsiReports "csi_reports",
+    SignalingBits "signaling_bits",
+    SignalingShare "signaling_share",
+    MatchingRounds "matching_rounds",
+    PartnerChanges "partner_changes",
+    D2dFairness "d2d_fairness",
+    CuRateP5 "cu_rate_p5",
+    GainBits "gain_bits",
+    MeanGainBits "mean_gain_bits",
+    PriceBits "price_bits",
+    ProposalBits "proposal_bits",
+    AnswerBits "answer_bits",
+    AssignmentBits "assignment_bits",
+    DecisionBits "decision_bits",
+    OtherBits "other_bits",
+    PairingBits "pairing_bits",
+}
+
+impl Metric {
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|metric| metric.name() == name)
+    }
+}

@@ -1,0 +1,53 @@
+//! A run's length, frames and outage windows, in subframes. Frames and windows count from the run's start.
+
+use crate::units::Time;
+
+/// The most points in the record of rate and outage over time.
+const MAX_BINS: u64 = 60;
+/// The same for a run too short to be cut at outage windows.
+const MAX_SHORT_BINS: u64 = 10;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Timing {
+    pub subframe: Time,
+    pub warmup: u64,
+    /// Warm-up included.
+    pub total: u64,
+    pub frame: u64,
+    pub window: u64,
+    /// One point of the record over time: whole windows, if the run has several.
+    pub moment: u64,
+}
+
+impl Timing {
+    pub fn new(subframe: Time, warmup: u64, measured: u64, frame: u64, window: u64) -> Self {
+        let short = Self {
+            subframe,
+            warmup,
+            total: warmup + measured,
+            frame,
+            window,
+            moment: measured.div_ceil(MAX_SHORT_BINS),
+        };
+        if short.whole_windows() < 2 {
+            short
+        } else {
+            Self { moment: measured.div_ceil(window * MAX_BINS) * window, ..short }
+        }
+    }
+
+    pub fn start_of(&self, subframe: u64) -> Time {
+        Time(subframe as i64 * self.subframe.0)
+    }
+
+    /// Where the stretch of `length` subframes that holds `subframe` ends, or the run if that is sooner.
+    #[inline]
+    pub fn end_of(&self, subframe: u64, length: u64) -> u64 {
+        (subframe - subframe % length + length).min(self.total)
+    }
+
+    /// Outage windows that lie wholly in the measured time.
+    pub fn whole_windows(&self) -> u64 {
+        (self.total / self.window).saturating_sub(self.warmup.div_ceil(self.window))
+    }
+}

@@ -1,0 +1,113 @@
+//! Which logs a run writes, and for what time and users.
+
+use serde::{Deserialize, Serialize};
+
+use crate::check::suggestion;
+use crate::error::{Error, Result};
+use crate::mobility::Role;
+use crate::scenario::{Point, Study};
+use crate::simulation::Log;
+use crate::units::Time;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct LogOptions {
+    /// Sorted, without repeats.
+    pub kinds: Vec<Log>,
+    /// Seconds from the start of the run.
+    pub from_s: Option<f64>,
+    pub to_s: Option<f64>,
+    /// Each is `cu`, `d2d`, `cu:3`, `d2d:0-4` or a name from `users.csv`. Empty means everyone.
+    pub users: Vec<String>,
+    pub gzip: bool,
+}
+
+impl Log {
+    pub(crate) const ALL: [Self; 4] = [Self::Frames, Self::Subframes, Self::Payoffs, Self::Positions];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Frames => "frames",
+            Self::Subframes => "subframes",
+            Self::Payoffs => "payoffs",
+            Self::Positions => "positions",
+        }
+    }
+}
+
+impl LogOptions {
+    pub fn file_name(&self, log: Log) -> String {
+        format!("{}.csv{}", log.name(), if self.gzip { ".gz" } else { "" })
+    }
+
+    pub fn time_range(&self) -> (Time, Time) {
+        (
+            self.from_s.map_or(Time::ZERO, Time::from_seconds),
+            self.to_s.map_or(Time::NEVER, Time::from_seconds),
+        )
+    }
+
+    /// For each CU and each pair of `point`, whether its rows are wanted.
+    pub fn followed(&self, point: &Point) -> [Vec<bool>; 2] {
+        Role::BOTH.map(|role| {
+            let is_followed = |index| {
+                self.users.is_empty() || self.users.iter().any(|choice| selects(choice, point, role, index))
+            };
+            (0..point.group(role).count).map(is_followed).collect()
+        })
+    }
+
+    /// Refuses a choice of users or time that would silently leave the logs empty.
+    pub fn check(&self, study: &Study) -> Result<()> {
+        for choice in &self.users {
+            let finds = |point: &Point| {
+                Role::BOTH.iter().any(|&role| {
+                    (0..point.group(role).count).any(|index| selects(choice, point, role, index))
+                })
+            };
+            if !study.points.iter().any(finds) {
+                let ids = study.points[0].traced.iter().flatten().map(|user| user.id());
+                return Err(Error::input(format!("--log-users: `{choice}` is nobody in this scenario"))
+                    .with_help(suggestion(choice, ["cu", "d2d", "cu:0", "d2d:0-4"].into_iter().chain(ids))));
+            }
+        }
+        if !self.kinds.is_empty() && study.points.iter().all(|point| self.logged_subframes(point) == 0.0) {
+            return Err(Error::input("--log-time: the range lies outside the measured time")
+                .with_help("times count from the start of the run, and the warm-up is not logged"));
+        }
+        Ok(())
+    }
+
+    fn logged_subframes(&self, point: &Point) -> f64 {
+        let ((from, to), timing) = (self.time_range(), &point.timing);
+        to.min(timing.start_of(timing.total)).since(from.max(timing.start_of(timing.warmup))).max(0.0)
+            / timing.subframe.seconds()
+    }
+
+    /// Roughly how many bytes one replication of `point` adds to `log`.
+    pub fn expected_bytes(&self, log: Log, point: &Point) -> f64 {
+        let [cus, pairs] = Role::BOTH.map(|role| point.most_present(role) as f64);
+        let [my_cus, my_pairs] =
+            self.followed(point).map(|users| users.iter().filter(|&&followed| followed).count() as f64);
+        let (my_cus, my_pairs) = (my_cus.min(cus), my_pairs.min(pairs));
+        let (subframes, schemes) = (self.logged_subframes(point), point.scenario.schemes.len() as f64);
+        let frames = (subframes / point.timing.frame as f64).ceil();
+        let bytes = match log {
+            Log::Frames => frames * schemes * (my_cus + my_pairs) * 60.0,
+            Log::Subframes => subframes * schemes * (my_cus + my_pairs).min(cus) * 100.0,
+            Log::Payoffs => frames * (my_cus * pairs + (cus - my_cus) * my_pairs) * 110.0,
+            Log::Positions => frames * (my_cus + my_pairs) * 55.0,
+        };
+        if self.gzip { bytes / 2.5 } else { bytes }
+    }
+}
+
+fn selects(choice: &str, point: &Point, role: Role, index: usize) -> bool {
+    if point.traced[role as usize].get(index).is_some_and(|user| user.id() == choice) {
+        return true;
+    }
+    let Some(rest) = choice.strip_prefix(role.name()) else { return false };
+    let Some(range) = rest.strip_prefix([':', '_']) else { return rest.is_empty() };
+    let (first, last) = range.split_once('-').unwrap_or((range, range));
+    first.parse().is_ok_and(|first: usize| first <= index)
+        && last.parse().is_ok_and(|last: usize| index <= last)
+}

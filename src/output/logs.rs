@@ -1,0 +1,205 @@
+//! The optional logs: their rows, and moving rows between the jobs' parts and the whole files.
+
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use super::atomic::AtomicFile;
+use super::journal::{Finished, Job, Journal};
+use super::log_options::LogOptions;
+use super::log_part::{Extent, Part, PartState, pack};
+use super::sealed::damaged;
+use super::tables::{Maybe, quoted};
+use crate::error::{Error, IoContext, Result};
+use crate::mobility::User;
+use crate::scenario::Point;
+use crate::simulation::{FrameRow, Log, Observer, PayoffRow, Row, SubframeRow};
+use crate::units::Time;
+
+fn header(log: Log) -> &'static str {
+    match log {
+        Log::Frames => "point,replication,scheme,frame,role,user,partner,price,planned_rate,rate,outage\n",
+        Log::Subframes => {
+            "point,replication,scheme,subframe,cu,pair,snr_cu_bs,snr_cu_dt,snr_dt_bs,snr_dt_dr,alpha,cu_rate,d2d_rate\n"
+        }
+        Log::Payoffs => {
+            "point,replication,frame,cu,pair,snr_cu_bs,snr_cu_dt,snr_dt_bs,snr_dt_dr,mean_cu_rate,threshold,payoff\n"
+        }
+        Log::Positions => "point,replication,time_s,role,user,x_m,y_m\n",
+    }
+}
+
+/// Writes one job's rows as the simulation yields them.
+pub struct JobLogs {
+    /// The first two cells of every row.
+    prefix: String,
+    schemes: Vec<String>,
+    time_range: (Time, Time),
+    followed: [Vec<bool>; 2],
+    /// By [`Log`].
+    parts: [Option<Part>; 4],
+}
+
+impl JobLogs {
+    /// `saved` comes from a checkpoint, or is empty at the start of a job.
+    pub fn open(
+        folder: &Path,
+        job: Job,
+        point: &Point,
+        options: &LogOptions,
+        saved: Vec<PartState>,
+    ) -> Result<Self> {
+        let (mut parts, mut saved) = ([const { None }; 4], saved.into_iter());
+        for &log in &options.kinds {
+            parts[log as usize] = Some(Part::open(
+                job.file(folder, log.name()),
+                options.gzip,
+                saved.next().unwrap_or_default(),
+            )?);
+        }
+        Ok(Self {
+            prefix: format!("{},{},", job.point, job.replication),
+            schemes: point.scenario.schemes.keys().map(|name| quoted(name)).collect(),
+            time_range: options.time_range(),
+            followed: options.followed(point),
+            parts,
+        })
+    }
+
+    /// Checks that a job's parts begin with the given bytes.
+    pub fn verify(
+        folder: &Path,
+        job: Job,
+        options: &LogOptions,
+        extents: impl Iterator<Item = Extent>,
+    ) -> Result<()> {
+        options
+            .kinds
+            .iter()
+            .zip(extents)
+            .try_for_each(|(log, extent)| extent.copy_file(&job.file(folder, log.name()), |_| Ok(())))
+    }
+
+    pub fn save(&self) -> Result<Vec<PartState>> {
+        self.parts.iter().flatten().map(Part::save).collect()
+    }
+
+    pub fn finish(self) -> Result<Vec<Extent>> {
+        self.parts.into_iter().flatten().map(Part::finish).collect()
+    }
+}
+
+impl Observer for JobLogs {
+    fn wants(&self, log: Log, start: Time, end: Time) -> bool {
+        self.parts[log as usize].is_some() && end > self.time_range.0 && start < self.time_range.1
+    }
+
+    fn follows(&self, user: User) -> bool {
+        self.followed[user.role as usize][user.index]
+    }
+
+    fn write(&mut self, row: Row) -> Result<()> {
+        let log = match row {
+            Row::Frame(_) => Log::Frames,
+            Row::Subframe(_) => Log::Subframes,
+            Row::Payoff(_) => Log::Payoffs,
+            Row::Position(..) => Log::Positions,
+        };
+        let Some(part) = &mut self.parts[log as usize] else { return Ok(()) };
+        part.state.pending.extend(self.prefix.as_bytes());
+        write_cells(&mut part.state.pending, row, &self.schemes)
+            .map_err(|cause| Error::failure(cause.to_string()))?;
+        part.end_row()
+    }
+}
+
+/// Gains, plans and single subframes' rates are computed in single precision, and written in it.
+fn write_cells(out: &mut Vec<u8>, row: Row, schemes: &[String]) -> io::Result<()> {
+    match row {
+        Row::Frame(FrameRow { scheme, frame, user, partner, planned_rate, rate, outage }) => {
+            let (price, partner) =
+                (Maybe(partner.map(|(_, price)| price)), Maybe(partner.map(|(partner, _)| partner)));
+            write!(out, "{},{frame},{},{},", schemes[scheme], user.role.name(), user.index)?;
+            write!(out, "{partner},{price},{},{rate},{}", Maybe(planned_rate), Maybe(outage.map(u8::from)))
+        }
+        Row::Subframe(SubframeRow { scheme, subframe, cu, snr_cu_bs, cu_rate, relay }) => {
+            let (snr_cu_bs, cu_rate) = (snr_cu_bs as f32, cu_rate as f32);
+            write!(out, "{},{subframe},{cu},", schemes[scheme])?;
+            let Some((pair, snrs, alpha, d2d_rate)) = relay else {
+                return write!(out, ",{snr_cu_bs},,,,0,{cu_rate},0");
+            };
+            let [cu_dt, dt_bs, dt_dr, alpha, d2d_rate] =
+                [snrs.cu_dt, snrs.dt_bs, snrs.dt_dr, alpha, d2d_rate].map(|x| x as f32);
+            write!(out, "{pair},{snr_cu_bs},{cu_dt},{dt_bs},{dt_dr},{alpha},{cu_rate},{d2d_rate}")
+        }
+        Row::Payoff(PayoffRow { frame, cu, pair, snrs, plan }) => {
+            write!(out, "{frame},{cu},{pair},{},{},{},{},", snrs.cu_bs, snrs.cu_dt, snrs.dt_bs, snrs.dt_dr)?;
+            let threshold = Maybe(plan.threshold().map(|threshold| threshold as f32));
+            write!(out, "{},{threshold},{}", plan.mean_cu_rate() as f32, plan.payoff() as f32)
+        }
+        Row::Position(time, user, at) => {
+            write!(out, "{},{},{},{},{}", time.seconds(), user.role.name(), user.index, at.x, at.y)
+        }
+    }
+}
+
+/// Joins the jobs' parts of the run's `place`-th log into its file.
+pub fn assemble_log(folder: &Path, options: &LogOptions, place: usize, journal: &Journal) -> Result<()> {
+    let log = options.kinds[place];
+    let path = folder.join(options.file_name(log));
+    let mut file = AtomicFile::create(&path)?;
+    pack(header(log).as_bytes(), options.gzip)
+        .and_then(|header| file.write_all(&header))
+        .doing("write", &path)?;
+    for finished in journal.records()? {
+        let Finished { job, logs, .. } = finished?;
+        logs[place]
+            .copy_file(&job.file(folder, log.name()), |bytes| file.write_all(bytes).doing("write", &path))?;
+    }
+    file.commit()
+}
+
+/// Cuts the logs of a finished folder back into parts. It must be shown that folder's jobs in order.
+pub struct LogReader<'a> {
+    options: &'a LogOptions,
+    /// Each log's file, and where the next job's rows begin in it.
+    logs: Vec<(PathBuf, u64)>,
+}
+
+impl<'a> LogReader<'a> {
+    pub fn new(folder: &Path, options: &'a LogOptions) -> Result<Self> {
+        let start = |&log: &Log| {
+            let path = folder.join(options.file_name(log));
+            pack(header(log).as_bytes(), options.gzip)
+                .doing("read", &path)
+                .map(|header| (path, header.len() as u64))
+        };
+        Ok(Self { options, logs: options.kinds.iter().map(start).collect::<Result<_>>()? })
+    }
+
+    /// Gives `destination` those parts of the next job that it lacks.
+    pub fn extract(&mut self, finished: &Finished, destination: &Path) -> Result<()> {
+        let mut outcome = Ok(());
+        for (((path, offset), log), extent) in
+            self.logs.iter_mut().zip(&self.options.kinds).zip(&finished.logs)
+        {
+            let (start, part) = (
+                std::mem::replace(offset, *offset + extent.length),
+                finished.job.file(destination, log.name()),
+            );
+            if !part.exists() {
+                outcome = outcome.and_then(|()| copy_out(path, start, *extent, &part));
+            }
+        }
+        outcome
+    }
+}
+
+fn copy_out(log: &Path, start: u64, extent: Extent, part: &Path) -> Result<()> {
+    let mut source =
+        File::open(log).map_err(|cause| damaged(log, &format!("it cannot be opened ({cause})")))?;
+    source.seek(SeekFrom::Start(start)).doing("read", log)?;
+    let mut file = AtomicFile::create(part)?;
+    extent.copy(source, log, |bytes| file.write_all(bytes).doing("write", part))?;
+    file.commit()
+}

@@ -1,0 +1,20 @@
+//! From RON text to checked scenarios: parse, apply overrides, expand the sweep, check every point.
+
+mod decode;
+mod document;
+mod keys;
+mod limits;
+mod parse;
+mod point;
+pub mod presets;
+mod study;
+mod sweep;
+mod traces;
+mod tree;
+
+pub use self::keys::Precision;
+pub use self::point::Point;
+pub use self::study::Study;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,148 @@
+//! One sweep point: a checked scenario with its traces loaded, ready to simulate.
+
+use super::keys::{DEFAULT_COUNTS, Scenario};
+use super::limits;
+use crate::channel::{Channel, Radios};
+use crate::check::{Checked, Under, require, within};
+use crate::metrics::Timing;
+use crate::mobility::trace::TracedUser;
+use crate::mobility::{Group, Placement, Role};
+use crate::random::Seed;
+use crate::scheme::Family;
+use crate::units::from_db;
+
+pub struct Point {
+    /// The value of each swept key.
+    pub labels: Vec<String>,
+    /// With the counts, the outage window and the device path loss filled in.
+    pub scenario: Scenario,
+    pub timing: Timing,
+    /// The CUs and the pairs that come from traces.
+    pub traced: [Vec<TracedUser>; 2],
+}
+
+impl Point {
+    pub(super) fn new(
+        labels: Vec<String>,
+        mut scenario: Scenario,
+        traced: [Vec<TracedUser>; 2],
+    ) -> Checked<Self> {
+        let [cus, pairs] = Role::BOTH.map(|role| {
+            let section = scenario.section(role);
+            match section.placement {
+                _ if section.mobility.trace().is_some() => traced[role as usize].len(),
+                Placement::At(places) => places.len(),
+                Placement::Ring(_) => section.count.unwrap_or(DEFAULT_COUNTS[role as usize]),
+            }
+        });
+        let timing = scenario.time.timing();
+        (scenario.cellular.count, scenario.d2d.count) = (Some(cus), Some(pairs));
+        scenario.time.outage_window_subframes = Some(timing.window);
+        scenario.channel.device_path_loss = Some(scenario.channel.device_model());
+        let point = Self { labels, scenario, timing, traced };
+        point.check_size()?;
+        Ok(point)
+    }
+
+    fn check_size(&self) -> Checked {
+        for role in Role::BOTH {
+            within("count", self.group(role).count as f64, 0.0..=limits::USERS as f64)
+                .under(self.scenario.section(role).key)?;
+        }
+        let [cus, pairs] = Role::BOTH.map(|role| self.most_present(role));
+        let (limit, help) = if self.has(Family::PerSubframe) {
+            (limits::PER_SUBFRAME_COUPLES, "use fewer users, or no `PerSubframe` scheme")
+        } else {
+            (limits::COUPLES, "use fewer users")
+        };
+        let message = format!("{cus} CUs and {pairs} pairs make more couples than the limit of {limit}");
+        require(cus.saturating_mul(pairs) <= limit, "count", message, help).under("d2d")
+    }
+
+    pub fn has(&self, family: Family) -> bool {
+        self.scenario.schemes.values().any(|scheme| scheme.family() == family)
+    }
+
+    pub fn group(&self, role: Role) -> Group<'_> {
+        let section = self.scenario.section(role);
+        let count = section.count.unwrap_or_default();
+        Group {
+            count,
+            placement: section.placement,
+            mobility: section.mobility,
+            traced: &self.traced[role as usize],
+        }
+    }
+
+    /// The most users of `role` that are in the cell at one time.
+    pub fn most_present(&self, role: Role) -> usize {
+        let group = self.group(role);
+        if group.traced.is_empty() {
+            return group.count;
+        }
+        let mut changes = Vec::new();
+        for user in group.traced {
+            let mut legs = user.legs_until(self.timing.start_of(self.timing.total));
+            if let Some(first) = legs.next() {
+                changes.extend([(first.start, 1), (legs.last().unwrap_or(first).end, -1)]);
+            }
+        }
+        changes.sort_unstable();
+        let present =
+            changes.iter().scan(0_isize, |present, (_, change)| Some(*present += change).map(|()| *present));
+        present.max().unwrap_or(0).unsigned_abs()
+    }
+
+    /// The least and greatest distance of a group from the base station: over the run for a trace, and
+    /// else where it is placed. `None` if the group has nobody.
+    pub fn distance_range(&self, role: Role) -> Option<(f64, f64)> {
+        let (group, end) = (self.group(role), self.timing.start_of(self.timing.total));
+        let widest = |a: (f64, f64), b: (f64, f64)| (a.0.min(b.0), a.1.max(b.1));
+        match group.placement {
+            _ if group.mobility.trace().is_some() => group
+                .traced
+                .iter()
+                .flat_map(|user| user.legs_until(end))
+                .map(|leg| leg.distance_range(end))
+                .reduce(widest),
+            Placement::Ring(ring) => (group.count > 0).then_some((ring.inner_m, ring.outer_m)),
+            Placement::At(places) => {
+                places.iter().map(|&(x, y)| (x * x + y * y).sqrt()).map(|r| (r, r)).reduce(widest)
+            }
+        }
+    }
+
+    pub fn seed(&self, replication: u64) -> Seed {
+        Seed { seed: self.scenario.seed, replication }
+    }
+
+    pub fn channel(&self, replication: u64) -> Channel {
+        let Scenario { radio, channel, .. } = &self.scenario;
+        let power_over_noise =
+            Role::BOTH.map(|role| self.scenario.section(role).power_mw * from_db(-radio.noise_dbm));
+        let radios =
+            Radios { carrier_ghz: radio.carrier_ghz, power_over_noise, subframe: self.timing.subframe };
+        Channel::new(channel, radios, self.seed(replication))
+    }
+
+    /// Warnings about a run that does not fit its frames and windows.
+    pub(super) fn timing_cautions(&self) -> Vec<&'static str> {
+        let Timing { warmup, total, frame, window, .. } = self.timing;
+        let mut cautions = Vec::new();
+        if self.timing.whole_windows() == 0 {
+            cautions.push(
+                "no whole outage window fits in the measured time, so `outage` is judged on part of one",
+            );
+        } else if warmup % window != 0 || total % window != 0 {
+            cautions.push(
+                "outage windows that the warm-up or the end of the run cuts short are left out of `outage`",
+            );
+        }
+        if total % frame != 0 && self.has(Family::TwoTimescale) {
+            cautions.push(
+                "the run ends inside a frame, whose pairing messages are then spread over fewer subframes",
+            );
+        }
+        cautions
+    }
+}

@@ -1,0 +1,23 @@
+//! The shipped scenarios, built into the binary for `d2dsim init`.
+
+macro_rules! presets {
+    ($($name:literal,)*) => {
+        /// Each file of `scenarios/` by its stem; the first is the default.
+        pub const PRESETS: &[(&str, &str)] = &[$(($name, include_str!(concat!("../../scenarios/", $name, ".ron"))),)*];
+    };
+}
+
+presets! {
+    "pedestrian",
+    "minimal",
+    "vehicular",
+    "paper",
+    "urban",
+    "dense",
+    "network_size",
+    "bandwidth",
+    "frame_length",
+    "report_delay",
+    "tracking",
+    "warm_start",
+}

@@ -1,0 +1,194 @@
+//! A scenario file as a whole: all its sweep points, checked before any of them runs.
+
+use std::path::{Path, PathBuf};
+
+use indexmap::IndexSet;
+
+use super::decode::decode;
+use super::document::{Document, to_tree};
+use super::keys::Scenario;
+use super::limits;
+use super::point::Point;
+use super::sweep::Sweep;
+use super::traces::Traces;
+use super::tree::Flaw;
+use crate::check::{Checked, Problem};
+use crate::error::{Error, Result};
+use crate::mobility::Role;
+use crate::mobility::trace::BUILTIN_PREFIX;
+use crate::scheme::Registry;
+
+/// A scenario that has been read and checked, with its sweep expanded and its traces loaded.
+pub struct Study {
+    /// The scenario's `name`, or else its file's stem.
+    pub(crate) title: String,
+    pub(crate) swept_keys: Vec<String>,
+    pub(crate) points: Vec<Point>,
+    pub(crate) traces: Traces,
+    pub(crate) registry: Registry,
+    warnings: Vec<String>,
+    /// The scenario with every default and override filled in, less `input_dir`.
+    pub(crate) text: String,
+    /// Where that text looks for traces, if it has any on disk.
+    pub(crate) input_dir: Option<PathBuf>,
+}
+
+impl Study {
+    /// Reads a scenario file. Each override is `KEY=VALUE`, as for `--set`.
+    ///
+    /// # Errors
+    /// If the file, an override, a trace or any sweep point cannot be used. The error names the place.
+    pub fn load(path: impl AsRef<Path>, overrides: &[&str], registry: &Registry) -> Result<Self> {
+        let path = path.as_ref();
+        Self::new(Document::read(path)?, path.parent().unwrap_or(Path::new("")), overrides, registry)
+    }
+
+    /// Reads a scenario from RON text. Traces are looked for from the working directory.
+    ///
+    /// # Errors
+    /// As for [`Study::load`].
+    pub fn parse(text: &str, overrides: &[&str], registry: &Registry) -> Result<Self> {
+        Self::new(Document::parse("scenario", text.to_owned(), &[])?, Path::new(""), overrides, registry)
+    }
+
+    /// What is allowed in this scenario, but may not be what its author meant.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    fn new(mut document: Document, folder: &Path, overrides: &[&str], registry: &Registry) -> Result<Self> {
+        let set: Vec<_> =
+            overrides.iter().map(|assignment| document.apply_override(assignment)).collect::<Result<_>>()?;
+        let mut sweep = Sweep::extract(&mut document.root).map_err(|flaw| document.error(flaw))?;
+        let mut warnings = IndexSet::new();
+        for (path, origin) in &set {
+            let pinned = sweep.pin(path, origin).map_err(|flaw| document.error(flaw))?;
+            warnings
+                .extend(pinned.map(|key| format!("`{key}` is set on the command line, so it is not swept")));
+        }
+        let base: Scenario = decode(&document.root).map_err(|flaw| document.error(flaw))?;
+        let expansion = Expansion { document: &document, sweep: &sweep };
+        let scenarios: Vec<_> = (0..sweep.point_count())
+            .map(|point| expansion.scenario(point, registry))
+            .collect::<Result<_>>()?;
+        check_jobs(&scenarios).map_err(|problem| document.blame(&document.root, problem))?;
+
+        let mut traces = Traces::new(folder, scenarios.iter());
+        let mut points = Vec::new();
+        for (index, scenario) in scenarios.into_iter().enumerate() {
+            warnings
+                .extend(scenario.channel.cautions(scenario.radio.carrier_ghz).into_iter().map(str::to_owned));
+            let traced = traces
+                .users(&scenario, Role::Cu)
+                .and_then(|cus| Ok([cus, traces.users(&scenario, Role::D2d)?]));
+            let point = traced.and_then(|traced| Point::new(sweep.labels(index), scenario, traced));
+            let point = point.map_err(|problem| expansion.blame(index, problem))?;
+            warnings.extend(
+                point.timing_cautions().into_iter().map(str::to_owned).chain(traces.cautions(&point)),
+            );
+            points.push(point);
+        }
+
+        let on_disk = traces.files().any(|(path, _)| !path.to_string_lossy().starts_with(BUILTIN_PREFIX));
+        let stem = Path::new(document.name()).file_stem().unwrap_or_default().to_string_lossy();
+        Ok(Self {
+            title: if base.name.is_empty() { stem.into_owned() } else { base.name.clone() },
+            swept_keys: sweep.keys(),
+            input_dir: on_disk.then(|| traces.input_dir(&base)),
+            text: full_text(base, &sweep, &points).map_err(|flaw| document.error(flaw))?,
+            points,
+            traces,
+            registry: registry.clone(),
+            warnings: warnings.into_iter().collect(),
+        })
+    }
+
+    /// A hash of all that decides the result of a given replication: the settings and the traces' contents,
+    /// but not how many replications there are, nor where the files lie.
+    pub(crate) fn identity(&self) -> String {
+        let mut hasher = blake3::Hasher::new();
+        hasher.update(serde_json::json!(self.swept_keys).to_string().as_bytes());
+        for point in &self.points {
+            let mut scenario = point.scenario.clone();
+            (scenario.replications, scenario.precision, scenario.input_dir) = (0, None, None);
+            let files = Role::BOTH.map(|role| self.traces.file(point, role).map(|(_, file)| &file.hash));
+            let settings = serde_json::to_string(&(&point.labels, files, scenario));
+            hasher.update(settings.unwrap_or_default().as_bytes());
+        }
+        hasher.finalize().to_string()
+    }
+}
+
+/// Makes the points of a sweep, and says at which one an error arose.
+struct Expansion<'a> {
+    document: &'a Document,
+    sweep: &'a Sweep,
+}
+
+impl Expansion<'_> {
+    fn scenario(&self, point: usize, registry: &Registry) -> Result<Scenario> {
+        let decoded = self.sweep.apply(&self.document.root, point).and_then(|root| decode::<Scenario>(&root));
+        let scenario = decoded.map_err(|flaw| self.name_point(point, self.document.error(flaw)))?;
+        scenario.check(registry).map_err(|problem| self.blame(point, problem))?;
+        Ok(scenario)
+    }
+
+    fn blame(&self, point: usize, problem: Problem) -> Error {
+        let root = self.sweep.apply(&self.document.root, point);
+        self.name_point(point, self.document.blame(root.as_ref().unwrap_or(&self.document.root), problem))
+    }
+
+    fn name_point(&self, point: usize, error: Error) -> Error {
+        let settings: Vec<_> = self
+            .sweep
+            .keys()
+            .iter()
+            .zip(self.sweep.labels(point))
+            .map(|(key, label)| format!("{key} = {label}"))
+            .collect();
+        if settings.is_empty() {
+            error
+        } else {
+            error.remark(&format!("sweep point {point}: {}", settings.join(", ")))
+        }
+    }
+}
+
+fn check_jobs(scenarios: &[Scenario]) -> Checked {
+    let most = |scenario: &Scenario| {
+        scenario.precision.as_ref().map_or(scenario.replications, |precision| precision.max_replications)
+    };
+    let jobs: u64 = scenarios.iter().map(most).sum();
+    let message = format!("the sweep makes {jobs} replications in all, above the limit of {}", limits::JOBS);
+    crate::check::require(
+        jobs <= limits::JOBS,
+        "replications",
+        message,
+        "use fewer replications or sweep points",
+    )
+}
+
+/// Writes out every key. A default that follows from other keys is written only if the sweep leaves it alone.
+fn full_text(mut base: Scenario, sweep: &Sweep, points: &[Point]) -> Result<String, Flaw> {
+    fn fill<T: Clone + PartialEq>(
+        slot: &mut Option<T>,
+        points: &[Point],
+        of: impl Fn(&Scenario) -> &Option<T>,
+    ) {
+        let first = of(&points[0].scenario);
+        if slot.is_none() && points.iter().all(|point| of(&point.scenario) == first) {
+            slot.clone_from(first);
+        }
+    }
+    fill(&mut base.cellular.count, points, |scenario| &scenario.cellular.count);
+    fill(&mut base.d2d.count, points, |scenario| &scenario.d2d.count);
+    fill(&mut base.time.outage_window_subframes, points, |scenario| &scenario.time.outage_window_subframes);
+    if base.channel.device_model() != base.channel.path_loss {
+        fill(&mut base.channel.device_path_loss, points, |scenario| &scenario.channel.device_path_loss);
+    }
+    base.input_dir = None;
+    let mut root = to_tree(&base)?;
+    root.word = "Scenario".to_owned();
+    root.entries.push(sweep.to_entry(&root.origin));
+    Ok(root.render(2) + "\n")
+}

@@ -1,0 +1,145 @@
+//! The `sweep` section: the cross product of lists of values.
+
+use super::decode::{decode, string};
+use super::document::{set, split_outside_quotes, split_path};
+use super::keys::Scenario;
+use super::limits;
+use super::tree::{Entry, Flaw, Node, Origin};
+
+const SHAPE: &str = "write it as in `sweep: {\"d2d.count\": [5, 10, 20]}`";
+
+/// One swept key.
+struct Axis {
+    key: String,
+    origin: Origin,
+    /// Several, if the key lists paths with commas.
+    paths: Vec<Vec<String>>,
+    list: Node,
+}
+
+#[derive(Default)]
+pub struct Sweep {
+    axes: Vec<Axis>,
+}
+
+impl Sweep {
+    /// Takes the sweep out of `root`.
+    pub fn extract(root: &mut Node) -> Result<Self, Flaw> {
+        let Some(Entry { value: section, .. }) = root.remove("sweep") else { return Ok(Self::default()) };
+        if section.bracket != Some('{') {
+            return Err(Flaw::new(&section.origin, "`sweep` needs named lists in braces", SHAPE));
+        }
+        let mut sweep = Self::default();
+        let mut points = 1_usize;
+        for Entry { key, value: list } in section.entries {
+            let Some((key, origin)) = key.filter(|_| list.bracket == Some('[') && !list.entries.is_empty())
+            else {
+                return Err(Flaw::new(&list.origin, "a swept key needs a list of at least one value", SHAPE));
+            };
+            points = points.saturating_mul(list.entries.len());
+            if points > limits::SWEEP_POINTS || points.saturating_mul(root.size()) > limits::SWEEP_VALUES {
+                let message = format!(
+                    "the sweep is above the limit of {} points, or of {} values over all points",
+                    limits::SWEEP_POINTS,
+                    limits::SWEEP_VALUES
+                );
+                return Err(Flaw::new(&origin, message, "sweep fewer values, or split the study"));
+            }
+            let paths: Vec<_> = split_outside_quotes(&key, ',').map(split_path).collect();
+            for (place, path) in paths.iter().enumerate() {
+                let mut earlier = sweep.axes.iter().flat_map(|axis| &axis.paths).chain(&paths[..place]);
+                if path[0] == "sweep" || earlier.any(|earlier| earlier.starts_with(path)) {
+                    let message = format!("sweeping `{}` would undo an earlier swept key", path.join("."));
+                    return Err(Flaw::new(
+                        &origin,
+                        message,
+                        "sweep each key once, and a whole section before the keys in it",
+                    ));
+                }
+            }
+            sweep.axes.push(Axis { key, origin, paths, list });
+        }
+        Ok(sweep)
+    }
+
+    /// Makes way for an override: a key that is set is no longer swept. Returns the key if it was.
+    pub fn pin(&mut self, path: &[String], origin: &Origin) -> Result<Option<String>, Flaw> {
+        let Some(place) =
+            self.axes.iter().position(|axis| axis.paths.iter().any(|swept| path.starts_with(swept)))
+        else {
+            return Ok(None);
+        };
+        if self.axes[place].paths != [path] {
+            let message = format!("the sweep over `{}` would undo this override", self.axes[place].key);
+            return Err(Flaw::new(
+                origin,
+                message,
+                "also pass --set 'sweep={}', or give the sweep other values",
+            ));
+        }
+        Ok(Some(self.axes.remove(place).key))
+    }
+
+    pub fn keys(&self) -> Vec<String> {
+        self.axes.iter().map(|axis| axis.key.clone()).collect()
+    }
+
+    pub fn point_count(&self) -> usize {
+        self.axes.iter().map(|axis| axis.list.entries.len()).product()
+    }
+
+    /// The value of each key at one point. The last key varies fastest.
+    fn values(&self, point: usize) -> impl Iterator<Item = (&Axis, &Node)> {
+        let mut period = self.point_count();
+        self.axes.iter().map(move |axis| {
+            period /= axis.list.entries.len();
+            (axis, &axis.list.entries[point / period % axis.list.entries.len()].value)
+        })
+    }
+
+    /// Those values as written, with text unquoted.
+    pub fn labels(&self, point: usize) -> Vec<String> {
+        self.values(point).map(|(_, value)| string(value).unwrap_or_else(|_| value.render(0))).collect()
+    }
+
+    /// `root` with one point's values put in.
+    pub fn apply(&self, root: &Node, point: usize) -> Result<Node, Flaw> {
+        self.values(point).try_fold(root.clone(), |root, (axis, value)| axis.apply(root, value))
+    }
+
+    /// The section as a tree again.
+    pub fn to_entry(&self, origin: &Origin) -> Entry {
+        let entry =
+            |axis: &Axis| Entry { key: Some((axis.key.clone(), origin.clone())), value: axis.list.clone() };
+        let value = Node {
+            word: String::new(),
+            bracket: Some('{'),
+            entries: self.axes.iter().map(entry).collect(),
+            origin: origin.clone(),
+        };
+        Entry { key: Some(("sweep".to_owned(), origin.clone())), value }
+    }
+}
+
+impl Axis {
+    /// Gives `value` to every path, or else, if it is a tuple with a part for each path, deals it out.
+    fn apply(&self, root: Node, value: &Node) -> Result<Node, Flaw> {
+        let fill = |mut root: Node, values: Vec<&Node>| {
+            self.paths
+                .iter()
+                .zip(values)
+                .try_for_each(|(path, value)| set(&mut root, path, &self.origin, value.clone()))?;
+            Ok(root)
+        };
+        let parts: Vec<&Node> =
+            value.entries.iter().filter(|entry| entry.key.is_none()).map(|entry| &entry.value).collect();
+        let same = vec![value; self.paths.len()];
+        if self.paths.len() == 1 || !value.word.is_empty() || parts.len() != self.paths.len() {
+            return fill(root, same);
+        }
+        match fill(root.clone(), same) {
+            Ok(filled) if decode::<Scenario>(&filled).is_ok() => Ok(filled),
+            _ => fill(root, parts),
+        }
+    }
+}

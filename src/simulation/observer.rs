@@ -1,0 +1,84 @@
+//! What a simulation offers to the optional logs.
+
+use serde::{Deserialize, Serialize};
+
+use crate::cooperation::{Plan, Snrs};
+use crate::error::Result;
+use crate::mobility::User;
+use crate::units::{Time, Vec2};
+
+/// An optional table with rows for single frames or subframes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Log {
+    /// `frames.csv`: each user's partner, price and rate in each frame.
+    Frames,
+    /// `subframes.csv`: each CU's gains, decision and rates in each subframe.
+    Subframes,
+    /// `payoffs.csv`: each couple's mean gains and plan in each frame.
+    Payoffs,
+    /// `positions.csv`: each user's position at each frame's start.
+    Positions,
+}
+
+pub struct FrameRow {
+    pub scheme: usize,
+    pub frame: u64,
+    pub user: User,
+    /// The partner at the frame's start, and the price between them.
+    pub partner: Option<(usize, f64)>,
+    pub planned_rate: Option<f64>,
+    pub rate: f64,
+    pub outage: Option<bool>,
+}
+
+pub struct SubframeRow {
+    pub scheme: usize,
+    pub subframe: u64,
+    pub cu: usize,
+    pub snr_cu_bs: f64,
+    pub cu_rate: f64,
+    /// The pair, the couple's SNRs, α and the pair's rate.
+    pub relay: Option<(usize, Snrs, f64, f64)>,
+}
+
+pub struct PayoffRow {
+    pub frame: u64,
+    pub cu: usize,
+    pub pair: usize,
+    pub snrs: Snrs,
+    pub plan: Plan,
+}
+
+pub enum Row {
+    Frame(FrameRow),
+    Subframe(SubframeRow),
+    Payoff(PayoffRow),
+    Position(Time, User, Vec2),
+}
+
+/// Receives rows. Watching never changes a result.
+pub trait Observer {
+    /// Whether `log` wants the rows of something that lasts from `start` up to `end`.
+    fn wants(&self, log: Log, start: Time, end: Time) -> bool;
+
+    fn follows(&self, user: User) -> bool;
+
+    fn write(&mut self, row: Row) -> Result<()>;
+}
+
+/// No logs.
+impl Observer for () {
+    fn wants(&self, _: Log, _: Time, _: Time) -> bool {
+        false
+    }
+
+    fn follows(&self, _: User) -> bool {
+        false
+    }
+
+    fn write(&mut self, _: Row) -> Result<()> {
+        Ok(())
+    }
+}
