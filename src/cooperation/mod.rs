@@ -13,8 +13,6 @@ mod tracking;
 
 pub use self::cache::{RateCache, Scene};
 pub use self::plan::Plan;
-#[cfg(feature = "bench-internals")]
-pub use self::plan::Solver;
 pub use self::planner::Planner;
 pub use self::policy::{Policy, Threshold, Turn};
 pub use self::rates::{Rates, Snrs};

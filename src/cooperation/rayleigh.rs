@@ -23,18 +23,20 @@ use super::rates::Snrs;
 use crate::math::lanes::{LANES, Lanes, decay, exp_m1, ln, ln_1p, load, splat, vectorised};
 use crate::math::quadrature::GaussLegendre;
 
-const NODES: usize = 40;
+const NODES: usize = 48;
 /// A gain exceeds this many times its mean with probability 1.5e-8.
 const TAIL: f32 = 18.0;
-/// Newton's method stops once `ln λ` moves by less than this; the step taken leaves about its square.
-const LAST_STEP: f32 = 2e-3;
+/// Newton's method stops once the log-odds miss by less than this; its last step leaves about the square.
+const LAST_MISS: f32 = 5e-3;
 const MAX_STEPS: usize = 50;
 
-/// Nodes on (0, 1), pushed a little towards 1, where the integrands fall.
+/// Nodes on (0, 1), pushed towards both ends: near 1 the integrands fall at high SNR, and near 0 a much
+/// weaker link leaves its mark at low SNR.
 static RULE: LazyLock<[(f32, f32); NODES]> = LazyLock::new(|| {
-    GaussLegendre::<NODES>::new()
-        .0
-        .map(|(x, weight)| ((x * (1.5 - 0.5 * x)) as f32, (weight * (1.5 - x)) as f32))
+    let bend = |(x, weight): (f64, f64)| {
+        (x / 3.0 + x * x * (2.0 - x * 4.0 / 3.0), weight * (1.0 / 3.0 + 4.0 * x * (1.0 - x)))
+    };
+    GaussLegendre::<NODES>::new().0.map(bend).map(|(node, weight)| (node as f32, weight as f32))
 });
 
 /// `E log2(1 + snr x)` for exponential `x`: `e^z E1(z) / ln 2` with `z = 1 / snr`.
@@ -207,7 +209,7 @@ fn find_thresholds<S: Simd>(
         // The dual value at the next point: its slope in λ is `slack - L`, which falls to 0 over the step.
         let dual = mean_d2d - threshold * (overlap * end - slack - (slack - given_up) * step * 0.5);
         (payoff, shift) = (open.select(dual, payoff), open.select(next, shift));
-        open &= step.abs().simd_gt(next.simd_eq(newton).select(splat(simd, LAST_STEP), splat(simd, 1e-5)));
+        open &= (miss.abs().simd_gt(LAST_MISS) | next.simd_ne(newton)) & step.abs().simd_gt(2e-6);
         if open.all_false() {
             break;
         }

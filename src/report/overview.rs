@@ -10,10 +10,11 @@ use crate::metrics::Metric;
 use crate::output::files;
 
 /// Metric, heading, unit and scale.
-const COLUMNS: [(Metric, &str, &str, f64); 5] = [
+const COLUMNS: [(Metric, &str, &str, f64); 6] = [
     (Metric::D2dSumRate, "D2D sum rate", "bit/s/Hz", 1.0),
     (Metric::CuRate, "CU rate", "bit/s/Hz", 1.0),
     (Metric::Outage, "outage", "% of windows", 100.0),
+    (Metric::SubframeOutage, "subframe outage", "% of subframes", 100.0),
     (Metric::PlannedOutage, "planned outage", "% of CUs", 100.0),
     (Metric::SignalingBits, "signaling", "bits/subframe", 1.0),
 ];
@@ -96,7 +97,7 @@ pub fn comparison_table(summary: &Summary, limit: usize) -> Result<Table> {
         columns,
         |[point, scheme, baseline, metric, difference, ci95, ratio, low, high, verdict]| {
             let shown =
-                COLUMNS.iter().find(|column| column.0.name() == metric && column.0 != Metric::PlannedOutage);
+                COLUMNS.iter().find(|column| column.0.name() == metric && !metric.ends_with("_outage"));
             let (Some(&(_, heading, unit, scale)), Some(difference)) = (shown, number(difference)?) else {
                 return Ok(());
             };

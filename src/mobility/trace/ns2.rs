@@ -85,7 +85,9 @@ impl Script {
                 Some('"') => '"',
                 Some('{') => '}',
                 _ => {
-                    return Err("the statement after the time must be in straight quotes or braces".to_owned());
+                    return Err(
+                        "the statement after the time must be in straight quotes or braces".to_owned()
+                    );
                 }
             };
             let (inner, tail) =

@@ -1,0 +1,118 @@
+//! How time and memory grow with threads, duration and the size of the cell: `cargo bench --bench scale`.
+//!
+//! Memory is the peak resident size that Linux reports; elsewhere it reads 0.
+
+mod common;
+
+use std::process::Command;
+use std::time::Duration;
+
+use common::{median, run_command, seconds};
+
+/// Seconds, and peak megabytes.
+fn measure(command: &mut Command) -> (f64, f64) {
+    let mut peak_kb: f64 = 0.0;
+    let time = seconds(|| {
+        let mut child = command.spawn().expect("d2dsim starts");
+        let status = loop {
+            if let Some(status) = child.try_wait().expect("d2dsim can be waited for") {
+                break status;
+            }
+            let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+            let line = status.lines().find(|line| line.starts_with("VmHWM"));
+            peak_kb = peak_kb
+                .max(line.and_then(|line| line.split_whitespace().nth(1)?.parse().ok()).unwrap_or(0.0));
+            std::thread::sleep(Duration::from_millis(4));
+        };
+        assert!(status.success());
+    });
+    (time, peak_kb * 1024.0 / 1e6)
+}
+
+/// Runs two commands in turn, and prints their medians and ratios.
+fn compare(what: &str, rounds: usize, mut commands: [Command; 2]) {
+    let results: Vec<[(f64, f64); 2]> = (0..rounds).map(|_| commands.each_mut().map(measure)).collect();
+    let [first, second] = [0, 1].map(|side| {
+        (median(results.iter().map(|run| run[side].0)), median(results.iter().map(|run| run[side].1)))
+    });
+    println!(
+        "| {what} | {:.2} s | {:.2} s | {:.2} | {:.1} MB | {:.1} MB |",
+        first.0,
+        second.0,
+        second.0 / first.0,
+        first.1,
+        second.1
+    );
+}
+
+fn main() {
+    let two_timescale = "schemes={\"s\": TwoTimescale(pairing: Optimal)}";
+    let per_subframe = "schemes={\"s\": PerSubframe(pairing: Optimal)}";
+    let cell =
+        |scenario: &str, threads: usize, settings: &[&str], [cus, pairs]: [u32; 2], duration_s: f64| {
+            let sizes = [
+                format!("cellular.count={cus}"),
+                format!("d2d.count={pairs}"),
+                format!("time.duration_s={duration_s}"),
+            ];
+            run_command(
+                scenario,
+                threads,
+                &sizes.iter().map(String::as_str).chain(settings.iter().copied()).collect::<Vec<_>>(),
+            )
+        };
+    println!(
+        "| First, second | Time, first | Time, second | Ratio | Memory, first | Memory, second |\n|---|---|---|---|---|---|"
+    );
+    compare(
+        "Pedestrian cell, 20 replications: 2 threads, 1",
+        3,
+        [2, 1].map(|threads| cell("pedestrian", threads, &["replications=20"], [15, 20], 10.0)),
+    );
+    compare(
+        "Dense cell, 1 replication: 2 threads, 1",
+        5,
+        [2, 1].map(|threads| cell("dense", threads, &[], [1000, 2000], 10.0)),
+    );
+    compare(
+        "`dense.ron` as shipped: 2 threads, 1",
+        1,
+        [2, 1].map(|threads| run_command("dense", threads, &["replications=2"])),
+    );
+    compare(
+        "Dense cell: 10 s, 100 s",
+        1,
+        [10.0, 100.0].map(|duration| cell("dense", 1, &[], [1000, 2000], duration)),
+    );
+    compare(
+        "Auction each frame: 100 by 200, 1,000 by 2,000",
+        3,
+        [[100, 200], [1000, 2000]].map(|size| cell("dense", 1, &[], size, 10.0)),
+    );
+    compare(
+        "Optimal each frame: 15 by 20, 150 by 200",
+        3,
+        [[15, 20], [150, 200]].map(|size| cell("pedestrian", 1, &[two_timescale], size, 200.0)),
+    );
+    compare(
+        "Optimal each subframe: 20 by 30, 200 by 300",
+        1,
+        [[20, 30], [200, 300]].map(|size| cell("pedestrian", 1, &[per_subframe], size, 5.0)),
+    );
+    compare(
+        "The same at 200 by 300, 2 replications: 2 threads, 1",
+        1,
+        [2, 1].map(|threads| cell("pedestrian", threads, &[per_subframe, "replications=2"], [200, 300], 2.0)),
+    );
+    compare(
+        "The same at 200 by 300, 1 replication: 2 threads, 1",
+        1,
+        [2, 1].map(|threads| cell("pedestrian", threads, &[per_subframe], [200, 300], 2.0)),
+    );
+    let logged = |duration| {
+        let mut command = cell("pedestrian", 1, &[], [15, 20], duration);
+        command.args(["--log", "frames"]);
+        command
+    };
+    compare("Pedestrian cell with `--log frames`: 6 minutes, 1 hour", 1, [360.0, 3600.0].map(logged));
+}
