@@ -19,11 +19,12 @@ pub fn fading_samples(study: &Study) -> usize {
     let point = &study.points[0];
     let (channel, mut crowd, mut out) = (point.channel(0), crowd(point, 0), [0.0; BLOCK]);
     let (blocks, cus) = (point.timing.total / BLOCK as u64, crowd.count(Role::Cu));
+    let faders: Vec<_> = (0..cus).map(|cu| channel.fader(Link::CuToBs { cu }, cu)).collect();
     for block in 0..blocks {
         let [start, end] = [block, block + 1].map(|block| point.timing.start_of(block * BLOCK as u64));
         crowd.focus(start, end);
-        for cu in 0..cus {
-            channel.fading_block(Link::CuToBs { cu }, cu, &crowd, block as i64, &mut out);
+        for fader in &faders {
+            channel.fading_block(fader, &crowd, block as i64, &mut out);
             black_box(&out);
         }
     }

@@ -28,13 +28,16 @@ struct Slot {
 #[serde(from = "Stored<E>", into = "Stored<E>")]
 pub struct EventQueue<E: Event> {
     pending: PriorityQueue<E, Reverse<Slot>, BuildHasherDefault<WordHasher>>,
+    /// The event that fired last. It stays on top of the heap until the next one is wanted, because most
+    /// events schedule themselves again, and moving an entry costs far less than removing and adding it.
+    spent: Option<E>,
     now: Time,
     scheduled: u64,
 }
 
 impl<E: Event> Default for EventQueue<E> {
     fn default() -> Self {
-        Self { pending: PriorityQueue::with_default_hasher(), now: Time::ZERO, scheduled: 0 }
+        Self { pending: PriorityQueue::with_default_hasher(), spent: None, now: Time::ZERO, scheduled: 0 }
     }
 }
 
@@ -44,16 +47,24 @@ impl<E: Event> EventQueue<E> {
         self.now
     }
 
+    #[inline]
     pub fn schedule(&mut self, time: Time, event: E) {
         debug_assert!(time >= self.now, "an event cannot be scheduled in the past");
+        if self.spent.take().is_some_and(|spent| spent != event) {
+            self.pending.pop();
+        }
         self.pending.push(event, Reverse(Slot { time, rank: event.rank(), number: self.scheduled }));
         self.scheduled += 1;
     }
 
     /// Takes the next event and moves the clock to it.
+    #[inline]
     pub fn pop(&mut self) -> Option<E> {
-        let (event, Reverse(slot)) = self.pending.pop()?;
-        self.now = slot.time;
+        if self.spent.take().is_some() {
+            self.pending.pop();
+        }
+        let (&event, Reverse(slot)) = self.pending.peek()?;
+        (self.now, self.spent) = (slot.time, Some(event));
         Some(event)
     }
 }
@@ -68,7 +79,12 @@ struct Stored<E> {
 
 impl<E: Event> From<EventQueue<E>> for Stored<E> {
     fn from(queue: EventQueue<E>) -> Self {
-        let pending = queue.pending.into_sorted_iter().map(|(event, Reverse(slot))| (slot, event)).collect();
+        let pending = queue
+            .pending
+            .into_sorted_iter()
+            .skip(usize::from(queue.spent.is_some()))
+            .map(|(event, Reverse(slot))| (slot, event))
+            .collect();
         Self { pending, now: queue.now, scheduled: queue.scheduled }
     }
 }
@@ -76,7 +92,7 @@ impl<E: Event> From<EventQueue<E>> for Stored<E> {
 impl<E: Event> From<Stored<E>> for EventQueue<E> {
     fn from(stored: Stored<E>) -> Self {
         let pending = stored.pending.into_iter().map(|(slot, event)| (event, Reverse(slot))).collect();
-        Self { pending, now: stored.now, scheduled: stored.scheduled }
+        Self { pending, spent: None, now: stored.now, scheduled: stored.scheduled }
     }
 }
 

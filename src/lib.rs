@@ -49,6 +49,7 @@ mod simulation;
 mod scenario;
 
 mod metrics;
+
 mod scheme;
 
 mod cooperation;

@@ -3,9 +3,8 @@
 use fearless_simd::{prelude::*, u32x16};
 use serde::{Deserialize, Serialize};
 
-use super::link::Piece;
-use super::rays::{RAYS, Rays, Scattering};
-use super::{BLOCK, Block, sinusoids};
+use super::rays::Scattering;
+use super::{BLOCK, Block};
 use crate::check::{Checked, within};
 use crate::math::lanes::{LANES, ln, store, unit_interval, vectorised};
 use crate::random::Dice;
@@ -57,7 +56,7 @@ impl Fading {
         self.scattering().map_or(Ok(()), |model| within("ambient_doppler_hz", model.ambient_hz, 0.0..=1e5))
     }
 
-    fn scattering(&self) -> Option<Scattering> {
+    pub(super) fn scattering(&self) -> Option<Scattering> {
         match self {
             Self::Off | Self::Iid => None,
             Self::Jakes(model) => Some(Scattering { ambient_hz: model.ambient_doppler_hz, k_factor: 0.0 }),
@@ -73,29 +72,12 @@ impl Fading {
             0.423 / (tx_hz * tx_hz + rx_hz * rx_hz + model.ambient_hz * model.ambient_hz).sqrt()
         })
     }
+}
 
-    /// One link's fading power in one block. `stream` opens the link's random streams by number.
-    #[inline]
-    pub(super) fn fill(
-        &self,
-        stream: impl FnOnce(u64) -> Dice,
-        block: i64,
-        pieces: impl Iterator<Item = Piece>,
-        wavelengths_per_metre: f64,
-        out: &mut Block,
-    ) {
-        if let Some(scattering) = self.scattering() {
-            let rays = Rays::new(&stream(0).words::<{ 2 * RAYS }>(), scattering);
-            for piece in pieces {
-                sinusoids::power(&rays.tones(&piece, wavelengths_per_metre), &mut out[piece.subframes]);
-            }
-        } else if *self == Self::Iid {
-            let words = stream(block as u64).words::<BLOCK>();
-            vectorised!(simd => exponentials(simd, &words, out));
-        } else {
-            out.fill(1.0);
-        }
-    }
+/// A block of independent exponential powers.
+pub fn independent(dice: &mut Dice, out: &mut Block) {
+    let words = dice.words::<BLOCK>();
+    vectorised!(simd => exponentials(simd, &words, out));
 }
 
 #[inline(always)]

@@ -20,6 +20,7 @@ pub use self::link::Link;
 use self::link::pieces;
 use self::mean::{LinkMean, Propagation};
 pub use self::path_loss::PathLoss;
+use self::rays::{Rays, Scattering};
 use self::shadowing::Shadowing;
 use crate::check::{Checked, Under};
 use crate::mobility::Crowd;
@@ -101,7 +102,16 @@ pub struct Channel {
     to_base_station: Propagation,
     between_devices: Propagation,
     fading: Fading,
+    scattering: Option<Scattering>,
+    wavelengths_per_metre: f64,
     seed: Seed,
+}
+
+/// One link on one CU's channel.
+pub struct Fader {
+    link: Link,
+    key: u64,
+    rays: Option<Rays>,
 }
 
 impl Channel {
@@ -112,6 +122,8 @@ impl Channel {
             to_base_station: propagation(&settings.path_loss),
             between_devices: propagation(&settings.device_model()),
             fading: settings.fading.clone(),
+            scattering: settings.fading.scattering(),
+            wavelengths_per_metre: radios.carrier_ghz * 1e9 / SPEED_OF_LIGHT,
             seed,
         }
     }
@@ -126,10 +138,6 @@ impl Channel {
 
     fn link_mean(&self, link: Link) -> LinkMean<'_> {
         self.propagation(link).link(link, self.power_over_noise(link), self.seed)
-    }
-
-    fn wavelengths_per_metre(&self) -> f64 {
-        self.radios.carrier_ghz * 1e9 / SPEED_OF_LIGHT
     }
 
     /// The lowest and highest mean SNR, shadowing aside, of such a link over a range of distances.
@@ -152,21 +160,32 @@ impl Channel {
         }
     }
 
-    /// The fading power, of mean 1, on the channel of CU `cu` in each subframe of a block.
-    pub fn fading_block(&self, link: Link, cu: usize, crowd: &Crowd<'_>, block: i64, out: &mut Block) {
-        self.fading.fill(
-            |index| self.seed.stream(Purpose::Fading, link.key_on_channel(cu), index),
-            block,
-            pieces(link, crowd, block, self.radios.subframe),
-            self.wavelengths_per_metre(),
-            out,
-        );
+    /// What is fixed about a link's fading on the channel of CU `cu`. Keeping it saves drawing it again.
+    pub fn fader(&self, link: Link, cu: usize) -> Fader {
+        let key = link.key_on_channel(cu);
+        let rays = self
+            .scattering
+            .map(|scattering| Rays::new(&self.seed.stream(Purpose::Fading, key, 0).words(), scattering));
+        Fader { link, key, rays }
+    }
+
+    /// The fading power, of mean 1, in each subframe of a block.
+    pub fn fading_block(&self, fader: &Fader, crowd: &Crowd<'_>, block: i64, out: &mut Block) {
+        if let Some(rays) = &fader.rays {
+            for piece in pieces(fader.link, crowd, block, self.radios.subframe) {
+                sinusoids::power(&rays.tones(&piece, self.wavelengths_per_metre), &mut out[piece.subframes]);
+            }
+        } else if self.fading == Fading::Iid {
+            fading::independent(&mut self.seed.stream(Purpose::Fading, fader.key, block as u64), out);
+        } else {
+            out.fill(1.0);
+        }
     }
 
     /// For about how many subframes a link's fading stays much the same, from its ends' speeds at `time`.
     pub fn coherence_subframes(&self, link: Link, crowd: &Crowd<'_>, time: Time) -> f64 {
         let (tx, rx, _) = link.ends(crowd, time);
-        let doppler_hz = [tx, rx].map(|end| end.velocity.length() * self.wavelengths_per_metre());
+        let doppler_hz = [tx, rx].map(|end| end.velocity.length() * self.wavelengths_per_metre);
         (self.fading.coherence_s(doppler_hz) / self.radios.subframe.seconds()).max(1.0)
     }
 }

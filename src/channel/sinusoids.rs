@@ -25,8 +25,8 @@ const TAPS: usize = 8;
 /// Coarse points before the one at or just before an interpolated sample.
 const LEAD: usize = TAPS / 2 - 1;
 const MAX_STRIDE: usize = 16;
-/// At this many turns from one coarse point to the next, a tone is interpolated to within 0.08%.
-const MAX_COARSE_TURNS: f32 = 0.16;
+/// At this many turns from one coarse point to the next, a tone is interpolated to within 0.13%.
+const MAX_COARSE_TURNS: f32 = 0.17;
 
 /// Lagrange weights of the coarse points for each sixteenth of a coarse step.
 const WEIGHTS: [[f32; TAPS]; MAX_STRIDE] = {

@@ -61,7 +61,7 @@ fn powers(
 ) -> Vec<f64> {
     let block = |block| {
         let mut out = [0.0; BLOCK];
-        channel.fading_block(link, cu, crowd, block, &mut out);
+        channel.fading_block(&channel.fader(link, cu), crowd, block, &mut out);
         out.map(f64::from)
     };
     blocks.flat_map(block).collect()

@@ -1,6 +1,7 @@
 //! One CU and one pair: their rates (the paper's equations 1 to 4), what cooperation is worth in the long
 //! run (Theorem 1), and how they share a subframe.
 
+mod by_subframe;
 mod cache;
 mod plan;
 mod planner;
@@ -9,13 +10,15 @@ mod rate_table;
 mod rates;
 mod rayleigh;
 mod rician;
+mod scene;
 mod tracking;
 
-pub use self::cache::{RateCache, Scene};
+pub use self::cache::{Lineup, RateCache};
 pub use self::plan::Plan;
 pub use self::planner::Planner;
 pub use self::policy::{Policy, Threshold, Turn};
 pub use self::rates::{Rates, Snrs};
+pub use self::scene::Scene;
 pub use self::tracking::Tracking;
 
 #[cfg(test)]

@@ -3,9 +3,9 @@
 //! What belongs to one CU or one pair is computed once for its row or column. All schemes share the table,
 //! and it is kept from frame to frame while nobody moves.
 
-use super::cache::Scene;
 use super::plan::{Plan, Solver};
 use super::rates::Snrs;
+use super::scene::Scene;
 use crate::channel::{Fading, Link};
 use crate::math::parallel;
 use crate::mobility::Role;

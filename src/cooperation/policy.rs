@@ -44,6 +44,7 @@ pub struct Turn {
 pub struct Threshold;
 
 impl Policy for Threshold {
+    #[inline]
     fn d2d_share(&mut self, turn: &Turn) -> f64 {
         match turn.plan.threshold() {
             None => 0.0,

@@ -47,6 +47,11 @@ impl Snrs {
 }
 
 impl Rates {
+    #[inline(always)]
+    pub(crate) fn widened([direct, cu, d2d]: [f32; 3]) -> Self {
+        Self { direct: direct.into(), cu: cu.into(), d2d: d2d.into() }
+    }
+
     /// The largest share of the subframe that the pair can have while the CU still gets `cu_rate`.
     #[inline]
     pub fn share_left_after(self, cu_rate: f64) -> f64 {

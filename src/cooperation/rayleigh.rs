@@ -23,21 +23,31 @@ use super::rates::Snrs;
 use crate::math::lanes::{LANES, Lanes, decay, exp_m1, ln, ln_1p, load, splat, vectorised};
 use crate::math::quadrature::GaussLegendre;
 
-const NODES: usize = 48;
 /// A gain exceeds this many times its mean with probability 1.5e-8.
 const TAIL: f32 = 18.0;
 /// Newton's method stops once the log-odds miss by less than this; its last step leaves about the square.
 const LAST_MISS: f32 = 5e-3;
+/// Nodes taken together; it divides the sizes of both rules.
+const GROUP: usize = 16;
+const ROUGH_STEPS: usize = 3;
 const MAX_STEPS: usize = 50;
 
-/// Nodes on (0, 1), pushed towards both ends: near 1 the integrands fall at high SNR, and near 0 a much
-/// weaker link leaves its mark at low SNR.
-static RULE: LazyLock<[(f32, f32); NODES]> = LazyLock::new(|| {
+/// Nodes and weights on (0, 1): for the first, rough steps towards a root, and for everything else.
+struct Rules {
+    rough: [(f32, f32); 16],
+    fine: [(f32, f32); 48],
+}
+
+static RULES: LazyLock<Rules> = LazyLock::new(|| Rules { rough: rule(), fine: rule() });
+
+/// Pushes the nodes towards both ends: near 1 the integrands fall at high SNR, and near 0 a much weaker link
+/// leaves its mark at low SNR.
+fn rule<const N: usize>() -> [(f32, f32); N] {
     let bend = |(x, weight): (f64, f64)| {
         (x / 3.0 + x * x * (2.0 - x * 4.0 / 3.0), weight * (1.0 / 3.0 + 4.0 * x * (1.0 - x)))
     };
-    GaussLegendre::<NODES>::new().0.map(bend).map(|(node, weight)| (node as f32, weight as f32))
-});
+    GaussLegendre::<N>::new().0.map(bend).map(|(node, weight)| (node as f32, weight as f32))
+}
 
 /// `E log2(1 + snr x)` for exponential `x`: `e^z E1(z) / ln 2` with `z = 1 / snr`.
 pub fn mean_rate(snr: f64) -> f64 {
@@ -79,10 +89,10 @@ impl Batch {
 
 /// Finds every couple's mean rate, and gathers the acceptable ones into full vectors for the costlier root.
 pub fn solve(couple: &dyn Fn(usize) -> (Snrs, f64), min_rate: f64, out: &mut [Plan]) {
-    let (rule, min_nats) = (&*RULE, min_rate as f32 * LN_2);
+    let (rules, min_nats) = (&*RULES, min_rate as f32 * LN_2);
     let mut acceptable = Batch::EMPTY;
     let finish = |batch: &mut Batch, out: &mut [Plan]| {
-        let (thresholds, payoffs) = vectorised!(simd => find_thresholds(simd, rule, batch, min_nats));
+        let (thresholds, payoffs) = vectorised!(simd => find_thresholds(simd, rules, batch, min_nats));
         for lane in 0..std::mem::take(&mut batch.count) {
             out[batch.places[lane]] =
                 Plan::new(batch.values[5][lane] * LOG2_E, thresholds[lane], payoffs[lane] * LOG2_E);
@@ -98,7 +108,7 @@ pub fn solve(couple: &dyn Fn(usize) -> (Snrs, f64), min_rate: f64, out: &mut [Pl
                 [snrs.cu_bs, snrs.cu_dt, snrs.dt_bs, snrs.dt_dr, d2d_nats, 0.0].map(|x| x as f32),
             );
         }
-        batch.values[5] = vectorised!(simd => CuLaw::new(simd, &batch).mean(rule).to_array());
+        batch.values[5] = vectorised!(simd => CuLaw::new(simd, &batch).mean(&rules.fine).to_array());
         for lane in 0..batch.count {
             let (place, values @ [.., d2d_nats, cu_nats]) =
                 (first + lane, batch.values.each_ref().map(|v| v[lane]));
@@ -144,23 +154,36 @@ impl<S: Simd> CuLaw<S> {
         Self { per_a, per_b, per_c, gap, weight: per_a / gap, end }
     }
 
-    /// `C(t)`, arranged so that no exponent is positive whatever the sign of `k`.
+    /// `C(t) e^-x` from `u = e^t - 1`, arranged so that no exponent is positive whatever the sign of `k`.
     #[inline(always)]
-    fn survival(&self, t: Lanes<S>) -> Lanes<S> {
-        let u = exp_m1(t);
+    fn survival(&self, u: Lanes<S>, x: Lanes<S>) -> Lanes<S> {
         let w_less_u = (u * (u + 1.0)).min(1e20);
-        let relay = (w_less_u + u) * self.per_b + w_less_u * self.per_c + u * self.per_a.min(self.per_c);
-        decay(u * self.per_a) - decay(relay) * exp_m1(-(u * self.gap).min(30.0)) * self.weight
+        let relay = w_less_u * (self.per_b + self.per_c) + u * (self.per_b + self.per_a.min(self.per_c));
+        decay(u * self.per_a + x) - decay(relay + x) * exp_m1(-(u * self.gap).min(30.0)) * self.weight
     }
 
     #[inline(always)]
-    fn mean(&self, rule: &[(f32, f32); NODES]) -> Lanes<S> {
-        let mut sum = splat(self.end.simd, 0.0);
-        for &(node, weight) in rule {
-            sum += self.survival(self.end * node) * weight;
+    fn mean(&self, rule: &[(f32, f32)]) -> Lanes<S> {
+        let zero = splat(self.end.simd, 0.0);
+        let mut sum = zero;
+        for nodes in rule.as_chunks::<GROUP>().0 {
+            for (u, (_, weight)) in exp_m1_at(nodes, self.end).iter().zip(nodes) {
+                sum += self.survival(*u, zero) * *weight;
+            }
         }
         sum * self.end
     }
+}
+
+/// `e^(node × end) - 1` for a group of nodes. Doing these first keeps the chains of dependent operations
+/// short enough for the CPU to overlap.
+#[inline(always)]
+fn exp_m1_at<S: Simd>(nodes: &[(f32, f32); GROUP], end: Lanes<S>) -> [Lanes<S>; GROUP] {
+    let mut values = [end; GROUP];
+    for place in 0..GROUP {
+        values[place] = exp_m1(end * nodes[place].0);
+    }
+    values
 }
 
 /// Thresholds, and payoffs in nats. A lane stops moving when it has converged, so that its answer does not
@@ -168,7 +191,7 @@ impl<S: Simd> CuLaw<S> {
 #[inline(always)]
 fn find_thresholds<S: Simd>(
     simd: S,
-    rule: &[(f32, f32); NODES],
+    rules: &Rules,
     batch: &Batch,
     min_nats: f32,
 ) -> ([f32; LANES], [f32; LANES]) {
@@ -183,27 +206,34 @@ fn find_thresholds<S: Simd>(
     let (mut shift, mut low, mut high) =
         ((goal * -0.2).clamp(-1.0, 1.0), splat(simd, -25.0), splat(simd, 25.0));
     let (mut payoff, mut open) = (zero, Lanes::from_fn(simd, |lane| lane as f32).simd_lt(batch.count as f32));
-    for _ in 0..MAX_STEPS {
+    for round in 0..MAX_STEPS {
+        let is_rough = round < ROUGH_STEPS;
         let threshold = guess * decay(-shift);
         let end = cu.end.min(d2d_end / threshold);
         let (mut overlap, mut given_up, mut slope) = (zero, zero, zero);
-        for &(node, weight) in rule {
-            let t = end * node;
-            let s = t * threshold;
-            let x = exp_m1(s) * per_d;
-            let both = cu.survival(t) * decay(x) * weight;
-            // s times the hazard rate of r_D at s.
-            let hazard = s * (x + per_d);
-            overlap += both;
-            given_up += both - both * hazard;
-            slope += both * hazard * (hazard - s - 2.0);
+        let d2d_end = end * threshold;
+        for nodes in if is_rough { &rules.rough[..] } else { &rules.fine }.as_chunks::<GROUP>().0 {
+            let (us, snrs) = (exp_m1_at(nodes, end), exp_m1_at(nodes, d2d_end));
+            for (place, &(node, weight)) in nodes.iter().enumerate() {
+                let (s, x) = (d2d_end * node, snrs[place] * per_d);
+                let both = cu.survival(us[place], x) * weight;
+                // s times the hazard rate of r_D at s.
+                let hazard = s * (x + per_d);
+                overlap += both;
+                given_up += both - both * hazard;
+                slope += both * hazard * (hazard - s - 2.0);
+            }
         }
         let given_up = (given_up * end).clamp(mean_cu * 1e-8, mean_cu * (1.0 - 1.2e-7));
         let kept = mean_cu - given_up;
         let miss = ln(given_up / kept) - goal;
         let falling = (-slope * end * mean_cu / (given_up * kept)).max(1e-3);
-        (low, high) = (miss.simd_gt(0.0).select(shift, low), miss.simd_gt(0.0).select(high, shift));
         let newton = shift + (miss / falling).clamp(-1.5, 1.5);
+        if is_rough {
+            shift = newton;
+            continue;
+        }
+        (low, high) = (miss.simd_gt(0.0).select(shift, low), miss.simd_gt(0.0).select(high, shift));
         let next = (newton.simd_ge(low) & newton.simd_le(high)).select(newton, (low + high) * 0.5);
         let step = next - shift;
         // The dual value at the next point: its slope in λ is `slack - L`, which falls to 0 over the step.

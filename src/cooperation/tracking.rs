@@ -30,6 +30,7 @@ impl Tracking {
 }
 
 impl Policy for Tracking {
+    #[inline]
     fn d2d_share(&mut self, turn: &Turn) -> f64 {
         let Some(threshold) = turn.plan.threshold() else { return 0.0 };
         let remaining = turn.remaining as f64;

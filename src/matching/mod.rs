@@ -13,7 +13,7 @@ pub use self::no_transfer::NoTransfer;
 pub use self::optimal::Optimal;
 pub use self::outcome::{Matching, Messages};
 pub use self::random::Random;
-pub use self::table::PayoffTable;
+pub use self::table::{PayoffTable, WIDTH, sanitised};
 use crate::random::Dice;
 
 /// A rule that decides which pair relays for which CU.

@@ -1,9 +1,10 @@
 //! The pairing with the largest sum of payoffs (Yuan et al., problem 11).
 //!
 //! Shortest augmenting paths with column prices (Jonker and Volgenant, 1987), eight columns at a time.
-//! Unacceptable couples count as payoff 0, the same as staying alone, and are dropped at the end.
+//! Unacceptable couples count as payoff 0, the same as staying alone, and are dropped at the end. Sums of
+//! payoffs that agree in their first ten digits or so may be taken for equal.
 
-use fearless_simd::{f64x8, mask64x8, prelude::*};
+use fearless_simd::{f64x8, mask64x8, prelude::*, u64x8};
 use serde::{Deserialize, Serialize};
 
 use super::outcome::refill;
@@ -46,15 +47,16 @@ impl Pairing for Optimal {
 
 /// Eight objects. The members of the smaller side are seekers, and those of the other are objects.
 #[derive(Clone, Default)]
-#[repr(align(64))]
+#[repr(C, align(64))]
 struct Objects {
     price: [f64; WIDTH],
-    /// The least loss at which the present search can free each object.
+    /// The least loss at which the present search can free each object, with the object's tag in its last
+    /// bits. One minimum then finds both the nearest object and its name, and prefers a free one in a tie.
     distance: [f64; WIDTH],
-    /// The seeker who would take it then, as a float to suit the vector code.
-    via: [f64; WIDTH],
-    /// A bit for each object that nobody holds.
-    free: u8,
+    /// The object's number, and a bit above that if somebody holds it.
+    tag: [u64; WIDTH],
+    /// The seeker who would take the object.
+    via: [u64; WIDTH],
     /// A bit for each object that the present search has not settled.
     open: u8,
 }
@@ -64,23 +66,40 @@ struct Solver {
     objects: Vec<Objects>,
     holder: Vec<usize>,
     taken: Vec<usize>,
-    settled: Vec<usize>,
+    waiting: Vec<usize>,
+    settled: Vec<(usize, f64)>,
+    /// The bit of a tag that says that its object is held.
+    held: u64,
 }
 
 impl Solver {
     #[inline(always)]
     fn solve<S: Simd>(&mut self, simd: S, gains: &[f64], seekers: usize, stride: usize) {
-        refill(&mut self.objects, stride / WIDTH, Objects { free: u8::MAX, ..Objects::default() });
+        self.held = stride.next_power_of_two() as u64;
+        self.objects.resize(stride / WIDTH, Objects::default());
+        for (group, objects) in self.objects.iter_mut().enumerate() {
+            (objects.price, objects.tag) =
+                ([0.0; WIDTH], std::array::from_fn(|lane| (group * WIDTH + lane) as u64));
+        }
         refill(&mut self.holder, stride, NOBODY);
         refill(&mut self.taken, seekers, NOBODY);
+        refill(&mut self.waiting, seekers, NOBODY);
         self.settled.reserve(seekers);
-        for newcomer in 0..seekers {
-            for objects in &mut self.objects {
-                (objects.distance, objects.open) = ([f64::INFINITY; WIDTH], u8::MAX);
-            }
+
+        // Losses count from above the largest gain, so that all are positive and their tags sort alike.
+        let mut largest = f64x8::splat(simd, f64::from(f32::MIN_POSITIVE));
+        for gains in gains.chunks_exact(WIDTH) {
+            largest = largest.max(f64x8::from_slice(simd, gains));
+        }
+        let ceiling = 2.0 * largest.reduce_max();
+        let waiting = self.take_favourites(simd, gains, stride, ceiling);
+        for place in 0..waiting {
             self.settled.clear();
+            self.objects
+                .iter_mut()
+                .for_each(|objects| (objects.distance, objects.open) = ([f64::MAX; WIDTH], u8::MAX));
             // `base` is the loss so far plus what the seeker at hand has now.
-            let (mut seeker, mut base) = (newcomer, 0.0);
+            let (mut seeker, mut base) = (self.waiting[place], ceiling);
             let (end, length) = loop {
                 let (object, distance) = self.relax(simd, &gains[seeker * stride..][..stride], seeker, base);
                 seeker = self.holder[object];
@@ -89,52 +108,72 @@ impl Solver {
                 }
                 let objects = &mut self.objects[object / WIDTH];
                 objects.open &= !(1 << (object % WIDTH));
-                base = distance + (gains[seeker * stride + object].max(0.0) - objects.price[object % WIDTH]);
-                self.settled.push(object);
+                let gain = gains[seeker * stride + object];
+                base = distance + (if gain > 0.0 { gain } else { 0.0 } - objects.price[object % WIDTH]);
+                self.settled.push((object, distance));
             };
             self.augment(end, length);
         }
     }
 
-    /// Lets `seeker` try every open object, and returns the nearest open one: a free one if there is a tie.
+    /// Gives each seeker its favourite object if that is still free, and lists the others in `waiting`.
+    #[inline(always)]
+    fn take_favourites<S: Simd>(&mut self, simd: S, gains: &[f64], stride: usize, ceiling: f64) -> usize {
+        let mut waiting = 0;
+        for seeker in 0..self.taken.len() {
+            let mut nearest = f64x8::splat(simd, f64::MAX);
+            for (objects, gains) in self.objects.iter().zip(gains[seeker * stride..].chunks_exact(WIDTH)) {
+                nearest = nearest.min(offers(simd, objects, gains, ceiling, self.held));
+            }
+            let (object, _) = self.untag(nearest.reduce_min());
+            let is_free = self.holder[object] == NOBODY;
+            self.holder[object] = std::hint::select_unpredictable(is_free, seeker, self.holder[object]);
+            self.taken[seeker] = std::hint::select_unpredictable(is_free, object, NOBODY);
+            self.waiting[waiting] = seeker;
+            waiting += usize::from(!is_free);
+        }
+        for (object, &holder) in self.holder.iter().enumerate() {
+            self.objects[object / WIDTH].tag[object % WIDTH] |= if holder == NOBODY { 0 } else { self.held };
+        }
+        waiting
+    }
+
+    /// The object and the distance in a tagged distance.
+    #[inline(always)]
+    fn untag(&self, tagged: f64) -> (usize, f64) {
+        (
+            (tagged.to_bits() & (self.held - 1)) as usize,
+            f64::from_bits(tagged.to_bits() & !(2 * self.held - 1)),
+        )
+    }
+
+    /// Lets `seeker` try every open object, and returns the nearest open one.
     #[inline(always)]
     fn relax<S: Simd>(&mut self, simd: S, gains: &[f64], seeker: usize, base: f64) -> (usize, f64) {
-        let far = f64x8::splat(simd, f64::INFINITY);
+        let far = f64x8::splat(simd, f64::MAX);
         let mut nearest = far;
         for (objects, gains) in self.objects.iter_mut().zip(gains.chunks_exact(WIDTH)) {
             let open = mask64x8::from_bitmask(simd, objects.open.into());
             let known = f64x8::load_array_ref(simd, &objects.distance);
-            let offered =
-                f64x8::load_array_ref(simd, &objects.price) - f64x8::from_slice(simd, gains).max(0.0) + base;
-            let better = offered.simd_lt(known) & open;
-            let distance = better.select(offered, known);
+            let offered = offers(simd, objects, gains, base, self.held);
+            let via = u64x8::load_array_ref(simd, &objects.via);
+            (offered.simd_lt(known) & open)
+                .select(u64x8::splat(simd, seeker as u64), via)
+                .store_array(&mut objects.via);
+            let distance = open.select(offered.min(known), far);
             distance.store_array(&mut objects.distance);
-            let via =
-                better.select(f64x8::splat(simd, seeker as f64), f64x8::load_array_ref(simd, &objects.via));
-            via.store_array(&mut objects.via);
-            nearest = nearest.min(open.select(distance, far));
+            nearest = nearest.min(distance);
         }
-        let least = nearest.reduce_min();
-        let mut choice = NOBODY;
-        for (group, objects) in self.objects.iter().enumerate() {
-            let hits = f64x8::load_array_ref(simd, &objects.distance).simd_eq(least).to_bitmask() as u8
-                & objects.open;
-            if hits & objects.free != 0 {
-                return (group * WIDTH + (hits & objects.free).trailing_zeros() as usize, least);
-            }
-            choice = if hits != 0 { group * WIDTH + hits.trailing_zeros() as usize } else { choice };
-        }
-        (choice, least)
+        self.untag(nearest.reduce_min())
     }
 
     /// Raises the prices of the settled objects, and passes each object on the path to its new holder.
     #[inline(always)]
     fn augment(&mut self, end: usize, length: f64) {
-        for &object in &self.settled {
-            let objects = &mut self.objects[object / WIDTH];
-            objects.price[object % WIDTH] += length - objects.distance[object % WIDTH];
+        for &(object, distance) in &self.settled {
+            self.objects[object / WIDTH].price[object % WIDTH] += length - distance;
         }
-        self.objects[end / WIDTH].free &= !(1 << (end % WIDTH));
+        self.objects[end / WIDTH].tag[end % WIDTH] |= self.held;
         let mut object = end;
         while object != NOBODY {
             let seeker = self.objects[object / WIDTH].via[object % WIDTH] as usize;
@@ -142,4 +181,11 @@ impl Solver {
             object = std::mem::replace(&mut self.taken[seeker], object);
         }
     }
+}
+
+/// The tagged losses at which a seeker with these `gains` would take each of `objects`.
+#[inline(always)]
+fn offers<S: Simd>(simd: S, objects: &Objects, gains: &[f64], base: f64, held: u64) -> f64x8<S> {
+    let loss = f64x8::load_array_ref(simd, &objects.price) - f64x8::from_slice(simd, gains).max(0.0) + base;
+    ((loss.bitcast::<u64x8<S>>() & !(2 * held - 1)) | u64x8::load_array_ref(simd, &objects.tag)).bitcast()
 }

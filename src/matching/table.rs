@@ -1,7 +1,11 @@
 //! The table of payoffs that a pairing rule works on.
 
+use fearless_simd::{f64x8, prelude::*};
+
+/// The largest payoff that a scheme may put in a table; an auction's length grows with it.
+const MAX_PAYOFF: f64 = 1e9;
 /// Numbers in one vector of the pairing kernels.
-pub(super) const WIDTH: usize = 8;
+pub const WIDTH: usize = 8;
 
 /// What each pair would gain from each CU, in bit/s/Hz. A negative payoff marks an unacceptable couple.
 ///
@@ -16,17 +20,20 @@ pub struct PayoffTable {
     values: Vec<f64>,
 }
 
+/// A payoff as a table holds it: capped, and -1 if it is negative or NaN.
+pub fn sanitised(payoff: f64) -> f64 {
+    if payoff >= 0.0 { payoff.min(MAX_PAYOFF) } else { -1.0 }
+}
+
 impl PayoffTable {
     /// A table with `payoff(row, column)` in each place, for trying out a pairing rule.
     pub fn from_fn(rows: usize, columns: usize, mut payoff: impl FnMut(usize, usize) -> f64) -> Self {
         let mut table = Self::default();
         table.reshape(&Vec::from_iter(0..rows), &Vec::from_iter(0..columns));
         for row in 0..rows {
-            table
-                .row_mut(row)
-                .iter_mut()
-                .enumerate()
-                .for_each(|(column, value)| *value = payoff(row, column));
+            for column in 0..columns {
+                table.values[row * table.stride + column] = sanitised(payoff(row, column));
+            }
         }
         table
     }
@@ -67,9 +74,26 @@ impl PayoffTable {
         pairs.clone_into(&mut self.pairs);
     }
 
-    #[inline]
-    pub(crate) fn row_mut(&mut self, row: usize) -> &mut [f64] {
-        &mut self.values[row * self.stride..][..self.pairs.len()]
+    /// Fills a row with `vector(first column)`, capped. What it gives beyond the last column is not used.
+    #[inline(always)]
+    pub(crate) fn write_row_in_vectors<S: Simd>(
+        &mut self,
+        simd: S,
+        row: usize,
+        vector: impl Fn(usize) -> [f64; WIDTH],
+    ) {
+        let (unacceptable, mut left) =
+            (f64x8::splat(simd, -1.0), f64x8::from_fn(simd, |lane| -(lane as f64)) + self.pairs.len() as f64);
+        for (place, values) in
+            self.values[row * self.stride..][..self.stride].chunks_exact_mut(WIDTH).enumerate()
+        {
+            let payoffs = f64x8::load_array(simd, vector(place * WIDTH));
+            // NaN fails the comparison, and so is unacceptable.
+            (payoffs.simd_ge(0.0) & left.simd_gt(0.0))
+                .select(payoffs.min(MAX_PAYOFF), unacceptable)
+                .store_slice(values);
+            left -= WIDTH as f64;
+        }
     }
 
     /// Calls `write` with each row, on all threads if the table is large.

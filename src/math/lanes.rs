@@ -72,7 +72,11 @@ fn exp_parts<S: Simd>(x: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
     let whole = shifted - ROUNDER;
     let rest = x - whole * LN_2_HIGH - whole * LN_2_LOW;
     let scale = ((shifted.bitcast::<u32x16<S>>() + 127) << 23).bitcast();
-    (scale, rest * polynomial(rest, [1.0, 1.0 / 2.0, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0, 1.0 / 720.0]))
+    // Taylor's series in three parts that do not wait for each other.
+    let square = rest * rest;
+    let (middle, high) =
+        (rest * (1.0 / 6.0) + 0.5, (rest * (1.0 / 120.0) + 1.0 / 24.0) + square * (1.0 / 720.0));
+    (scale, (rest + square * middle) + square * square * high)
 }
 
 /// `e^x - 1` for `x` from -80 to 80, accurate also near 0.
@@ -162,14 +166,19 @@ pub fn unit_interval<S: Simd, const BITS: u32>(words: u32x16<S>, shift: u32) -> 
 /// Deals the lanes of `N` vectors, a power of two, into one sequence: lane 0 of each, then lane 1 of each,
 /// and so on. With 16 vectors this transposes them.
 #[inline(always)]
-pub fn interleave<S: Simd, const N: usize>(mut vectors: [Lanes<S>; N]) -> [Lanes<S>; N] {
-    for _ in 0..N.ilog2() {
-        let before = vectors;
-        for i in 0..N / 2 {
-            (vectors[2 * i], vectors[2 * i + 1]) = before[i].interleave(before[i + N / 2]);
-        }
+pub fn interleave<S: Simd, const N: usize>(vectors: [Lanes<S>; N]) -> [Lanes<S>; N] {
+    // Written out, because a loop over the rounds would pass the vectors through memory.
+    shuffle_if(N > 8, shuffle_if(N > 4, shuffle_if(N > 2, shuffle_if(N > 1, vectors))))
+}
+
+/// One perfect shuffle of the first half with the second.
+#[inline(always)]
+fn shuffle_if<S: Simd, const N: usize>(wanted: bool, vectors: [Lanes<S>; N]) -> [Lanes<S>; N] {
+    let mut shuffled = vectors;
+    for i in 0..if wanted { N / 2 } else { 0 } {
+        (shuffled[2 * i], shuffled[2 * i + 1]) = vectors[i].interleave(vectors[i + N / 2]);
     }
-    vectors
+    shuffled
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@ use super::outcome::{Moment, SchemeOutcome, UserOutcome};
 use super::quantile::Quantiles;
 use super::{Metric, Timing};
 use crate::mobility::{Role, User};
+use crate::scheme::Count;
 
 /// A rate counts as short only if it is more than this below the minimum, in bit/s/Hz.
 const OUTAGE_MARGIN: f64 = 1e-4;
@@ -58,16 +59,16 @@ pub struct Tally {
     earlier: [Mean; 3],
     timeline: Vec<Moment>,
     window_rates: Quantiles,
-    short_subframes: u64,
+    short_subframes: f64,
     pub partner_changes: u64,
     pub planned_d2d_sum_rate: Mean,
     pub planned_outage: Mean,
-    pub cu_utility: Mean,
-    pub d2d_utility: Mean,
-    pub matching_rounds: Mean,
-    pub reports: f64,
+    cu_utility: Mean,
+    d2d_utility: Mean,
+    matching_rounds: Mean,
+    reports: f64,
     /// By kind of message.
-    pub bits: [f64; 8],
+    bits: [f64; 8],
     /// The control bits that all measured subframes could have carried.
     pub capacity_bits: f64,
 }
@@ -81,7 +82,7 @@ impl Tally {
             earlier: Default::default(),
             timeline: Vec::with_capacity(64),
             window_rates: Quantiles::default(),
-            short_subframes: 0,
+            short_subframes: 0.0,
             partner_changes: 0,
             planned_d2d_sum_rate: Mean::default(),
             planned_outage: Mean::default(),
@@ -94,35 +95,54 @@ impl Tally {
         }
     }
 
+    /// A rate below this counts as an outage.
     #[inline]
-    pub fn is_short(&self, rate: f64) -> bool {
-        rate < self.min_rate - OUTAGE_MARGIN
+    pub fn least_rate(&self) -> f64 {
+        self.min_rate - OUTAGE_MARGIN
     }
 
-    /// Counts one CU's subframe. `partner` is the pair that relayed for it, and that pair's rate.
+    /// Counts some subframes of one CU: the sum of its rates, and in how many of them it fell short.
+    pub fn add_cu(&mut self, cu: usize, subframes: u64, sum: f64, shortfalls: f64) {
+        self.users[Role::Cu as usize][cu].frame.rate.add(sum, subframes as f64);
+        self.recent[1].add(sum, subframes as f64);
+        self.short_subframes += shortfalls;
+    }
+
+    /// Counts some subframes that a couple spent together, and the sum of the pair's rates in them.
     #[inline]
-    pub fn serve(&mut self, cu: usize, rate: f64, partner: Option<(usize, f64)>) {
-        self.short_subframes += u64::from(self.is_short(rate));
+    pub fn add_couple(&mut self, cu: usize, pair: usize, subframes: u64, d2d_sum: f64) {
         let [cus, pairs] = &mut self.users;
-        cus[cu].frame.rate.add(rate, 1.0);
-        if let Some((pair, d2d_rate)) = partner {
-            cus[cu].frame.matched += 1;
-            pairs[pair].frame.matched += 1;
-            pairs[pair].frame.rate.sum += d2d_rate;
-        }
+        cus[cu].frame.matched += subframes;
+        pairs[pair].frame.matched += subframes;
+        pairs[pair].frame.rate.sum += d2d_sum;
+        self.recent[0].sum += d2d_sum;
     }
 
-    /// Closes a subframe, given who was present and the sums of their rates.
+    /// Counts the passing of some subframes in which `pairs` were present.
+    pub fn add_time(&mut self, pairs: &[usize], subframes: u64) {
+        pairs
+            .iter()
+            .for_each(|&pair| self.users[Role::D2d as usize][pair].frame.rate.weight += subframes as f64);
+        self.recent[0].weight += subframes as f64;
+    }
+
+    /// Counts one subframe's couples, given the sums of their prices and payoffs.
     #[inline]
-    pub fn close_subframe(&mut self, cus: usize, pairs: &[usize], cu_sum: f64, d2d_sum: f64) {
-        pairs.iter().for_each(|&pair| self.users[Role::D2d as usize][pair].frame.rate.weight += 1.0);
-        self.recent[0].add(d2d_sum, 1.0);
-        self.recent[1].add(cu_sum, cus as f64);
+    pub fn add_utilities(&mut self, (prices, payoffs): (f64, f64), couples: usize) {
+        self.cu_utility.add(prices, couples as f64);
+        self.d2d_utility.add(payoffs - prices, couples as f64);
+    }
+
+    /// Counts `weight` of some messages: the part of them that falls in the measured time.
+    pub fn add_messages(&mut self, sent: Count, weight: f64) {
+        self.reports += sent.reports as f64 * weight;
+        self.bits.iter_mut().zip(sent.bits).for_each(|(total, bits)| *total += bits as f64 * weight);
+        self.matching_rounds.add(sent.rounds as f64 * weight, sent.matchings as f64 * weight);
     }
 
     /// Judges one CU's mean rate over an outage window.
     pub fn close_window(&mut self, cu: usize, rate: f64) {
-        let short = f64::from(self.is_short(rate));
+        let short = f64::from(rate < self.least_rate());
         self.users[Role::Cu as usize][cu].outage.add(short, 1.0);
         self.recent[2].add(short, 1.0);
         self.window_rates.add(rate);
@@ -173,7 +193,7 @@ impl Tally {
             Metric::D2dSumRate => d2d_sum_rate.value(),
             Metric::CuRate => cu_rate.value(),
             Metric::Outage => outage.value(),
-            Metric::SubframeOutage => ratio(self.short_subframes as f64, cu_rate.weight),
+            Metric::SubframeOutage => ratio(self.short_subframes, cu_rate.weight),
             Metric::PlannedD2dSumRate => self.planned_d2d_sum_rate.value(),
             Metric::PlannedOutage => self.planned_outage.value(),
             Metric::CuUtility => self.cu_utility.value(),

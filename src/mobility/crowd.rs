@@ -175,16 +175,13 @@ impl<'a> Crowd<'a> {
         }
     }
 
-    /// Puts `user` on the leg that starts `now`, and tells whether it thereby arrives or leaves.
-    pub fn change_course(&mut self, user: User, now: Time) -> bool {
-        let stays = self.leg(user, now).present;
+    /// Admits `user` if it is absent, and dismisses it if it is present.
+    pub fn toggle_presence(&mut self, user: User) {
         let present = &mut self.state.present[user.role as usize];
         match present.binary_search(&user.index) {
-            Err(place) if stays => present.insert(place, user.index),
-            Ok(place) if !stays => drop(present.remove(place)),
-            _ => return false,
+            Err(place) => present.insert(place, user.index),
+            Ok(place) => _ = present.remove(place),
         }
         self.state.turnover += 1;
-        true
     }
 }

@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::grants::{Grants, Receipts};
 use super::ledger::Ledger;
-use crate::cooperation::Plan;
+use crate::cooperation::{Lineup, Plan};
 use crate::matching::{Matching, Pairing, PayoffTable};
 use crate::mobility::{Crowd, Role, User};
 use crate::random::Dice;
@@ -23,24 +24,16 @@ pub struct Couple {
     /// The long-run plan, if the couple was made at a frame's start.
     pub plan: Option<Plan>,
     pub(crate) coherence_subframes: f64,
+    /// The places of the CU and the pair among those present.
+    pub(crate) row: usize,
+    pub(crate) column: usize,
 }
 
-/// The pair that relays for a CU in this subframe, and its share α.
-#[derive(Clone, Copy, Debug)]
-pub struct Decision {
-    pub pair: usize,
-    /// The pair's place among those present.
-    pub column: usize,
-    pub share: f64,
-}
-
-/// What one CU has received, net of any charge.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub struct Receipts {
-    /// The sum of its rates in this outage window, and the subframes in which it was present.
-    pub window_sum: f64,
-    pub window_subframes: u64,
-    pub last_rate: Option<f64>,
+impl Couple {
+    /// The one of `couples`, which are in order of CU, that `cu` is in.
+    pub(crate) fn of(couples: &[Self], cu: usize) -> Option<&Self> {
+        couples.binary_search_by_key(&cu, |couple| couple.cu).ok().map(|place| &couples[place])
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -52,18 +45,17 @@ pub struct Account {
     pub worth: (f64, f64),
     /// If `couples` were made for the whole frame, the share of air time that their plans leave for data.
     pub planned_data_share: Option<f64>,
-    /// By CU.
-    pub receipts: Vec<Receipts>,
+    pub receipts: Receipts,
     /// The size of the last matching: the best guess at the next one's.
     pub last_matching_bits: u64,
-    /// Matchings, and their rounds, that the metrics have not counted yet.
-    pub new_matchings: (u64, u64),
-    /// By CU; emptied when the subframe is settled.
+    /// A number that changes whenever `couples` or their places do.
     #[serde(skip)]
-    pub decisions: Vec<Option<Decision>>,
-    /// By pair: whether it relays in this subframe.
+    pub version: u64,
+    /// The couples' true rates, and those that are reported if they differ.
     #[serde(skip)]
-    pub busy: Vec<bool>,
+    pub lineups: [Lineup; 2],
+    #[serde(skip)]
+    pub grants: Grants,
     /// The first rule that the scheme broke.
     #[serde(skip)]
     pub fault: Option<String>,
@@ -80,11 +72,11 @@ impl Account {
             couples: Vec::with_capacity(crowd.count(Role::Cu)),
             worth: (0.0, 0.0),
             planned_data_share: None,
-            receipts: vec![Receipts::default(); crowd.count(Role::Cu)],
+            receipts: Receipts::default(),
             last_matching_bits: 0,
-            new_matchings: (0, 0),
-            decisions: Vec::new(),
-            busy: Vec::new(),
+            version: 0,
+            lineups: Default::default(),
+            grants: Grants::default(),
             fault: None,
             table: PayoffTable::default(),
             matching: Matching::default(),
@@ -95,12 +87,14 @@ impl Account {
 
     /// Catches up with arrivals and departures. A couple dissolves when either side leaves.
     pub fn follow(&mut self, crowd: &Crowd<'_>) {
-        self.decisions.resize(crowd.count(Role::Cu), None);
-        self.busy.resize(crowd.count(Role::D2d), false);
-        self.ledger.set_population(crowd.present(Role::Cu).len(), crowd.present(Role::D2d).len());
-        self.couples.retain(|couple| {
-            crowd.rank(User::cu(couple.cu)).and(crowd.rank(User::pair(couple.pair))).is_some()
+        let [cus, pairs] = Role::BOTH.map(|role| crowd.present(role).len());
+        self.grants.resize(cus, crowd.count(Role::D2d));
+        self.ledger.set_population(cus, pairs);
+        self.couples.retain_mut(|couple| {
+            let places = crowd.rank(User::cu(couple.cu)).zip(crowd.rank(User::pair(couple.pair)));
+            places.map(|places| (couple.row, couple.column) = places).is_some()
         });
+        self.version += 1;
         self.appraise();
     }
 
@@ -112,28 +106,29 @@ impl Account {
         self.worth = self.couples.iter().fold((0.0, 0.0), add);
     }
 
-    /// The couple that `cu` is in.
-    pub fn couple_of(&self, cu: usize) -> Option<&Couple> {
-        self.couples.binary_search_by_key(&cu, |couple| couple.cu).ok().map(|place| &self.couples[place])
-    }
-
     /// Runs `pairing` on `self.table`, books its messages, and takes its couples.
     pub fn pair_up(&mut self, pairing: &mut dyn Pairing, mut dice: Dice) {
         let (table, matching) = (&self.table, &mut self.matching);
         matching.reset(table);
         pairing.pair(table, &mut dice, matching);
         self.last_matching_bits = self.ledger.book_matching(matching.messages);
-        self.new_matchings = (self.new_matchings.0 + 1, self.new_matchings.1 + matching.messages.rounds);
+        self.version += 1;
         self.planned_data_share = None;
         self.couples.clear();
-        self.couples.extend(matching.couples().map(|(row, column)| Couple {
-            cu: table.cus()[row],
-            pair: table.pairs()[column],
-            price: matching.price(row),
-            payoff: table.row(row)[column],
-            plan: None,
-            coherence_subframes: 1.0,
-        }));
+        for (row, column) in matching.couples() {
+            let (cu, pair, price, payoff) =
+                (table.cus()[row], table.pairs()[column], matching.price(row), table.row(row)[column]);
+            self.couples.push(Couple {
+                cu,
+                pair,
+                price,
+                payoff,
+                plan: None,
+                coherence_subframes: 1.0,
+                row,
+                column,
+            });
+        }
         if let Some(couple) = self.couples.iter().find(|couple| !couple.price.is_finite()) {
             self.fault.get_or_insert(format!("set the price of CU {} to {}", couple.cu, couple.price));
         }

@@ -120,7 +120,7 @@ impl<'a> Frame<'a> {
         let gains = (self.cus().len() + 3 * couples) as u64;
         let subframe_bits =
             gains * u64::from(ledger.sizes.csi_bits) + couples as u64 * u64::from(decision_bits);
-        ledger.data_share(ledger.open.total_bits() + more_bits, subframe_bits)
+        ledger.frame_data_share(more_bits, subframe_bits)
     }
 }
 

@@ -56,18 +56,13 @@ pub enum Message {
     Other,
 }
 
-/// Gains reported, and bits sent by kind of [`Message`].
+/// Gains reported, bits sent by kind of [`Message`], and matchings made with their rounds.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Count {
     pub reports: u64,
     pub bits: [u64; 8],
-}
-
-impl Count {
-    #[inline]
-    pub fn total_bits(&self) -> u64 {
-        self.bits.iter().sum()
-    }
+    pub matchings: u64,
+    pub rounds: u64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -78,11 +73,13 @@ pub struct Ledger {
     /// The same for all channels in use.
     pub capacity_bits: f64,
     id_bits: u32,
-    /// What was sent at the start of this frame, and the number of subframes over which it is spread.
-    pub frame: Count,
-    pub frame_length: u64,
-    /// What has been sent since the frame or subframe began.
-    pub open: Count,
+    /// The bits sent at the start of this frame, and the number of subframes over which they are spread.
+    frame_bits: u64,
+    frame_length: u64,
+    /// The bits sent since the frame or subframe began.
+    open_bits: u64,
+    /// What the metrics have not collected yet.
+    count: Count,
 }
 
 impl Ledger {
@@ -93,10 +90,30 @@ impl Ledger {
             channel_bits: symbols * sizes.control_bps_hz,
             capacity_bits: 0.0,
             id_bits: 0,
-            frame: Count::default(),
+            frame_bits: 0,
             frame_length: 1,
-            open: Count::default(),
+            open_bits: 0,
+            count: Count::default(),
         }
+    }
+
+    pub fn begin_frame(&mut self, length: u64) {
+        (self.frame_length, self.open_bits) = (length, 0);
+    }
+
+    /// Spreads what was sent at the frame's start over the frame, and hands it to the metrics.
+    pub fn close_frame_start(&mut self) -> Count {
+        self.frame_bits = self.open_bits;
+        self.collect()
+    }
+
+    #[inline]
+    pub fn begin_subframe(&mut self) {
+        self.open_bits = 0;
+    }
+
+    pub fn collect(&mut self) -> Count {
+        std::mem::take(&mut self.count)
     }
 
     /// An id takes `ceil(log2(max(M, N) + 1))` bits.
@@ -115,26 +132,29 @@ impl Ledger {
             Message::Proposal | Message::Assignment => self.id_bits,
             Message::Answer | Message::Decision | Message::Other => 1,
         };
-        self.open.bits[message as usize] += count * u64::from(size);
+        self.count.bits[message as usize] += count * u64::from(size);
+        self.open_bits += count * u64::from(size);
         if matches!(message, Message::Gain | Message::MeanGain) {
-            self.open.reports += count;
+            self.count.reports += count;
         }
     }
 
     /// Books a matching's messages, and returns their size in bits.
     pub fn book_matching(&mut self, messages: Messages) -> u64 {
-        let before = self.open.total_bits();
+        let before = self.open_bits;
+        self.count.matchings += 1;
+        self.count.rounds += messages.rounds;
         self.book(Message::Price, messages.prices);
         self.book(Message::Proposal, messages.proposals);
         self.book(Message::Answer, messages.answers);
         self.book(Message::Assignment, messages.assignments);
         self.book(Message::Other, messages.other_bits);
-        self.open.total_bits() - before
+        self.open_bits - before
     }
 
     /// The share of air time left for data in a subframe that bears these bits; 1 without the charge.
     #[inline]
-    pub fn data_share(&self, frame_bits: u64, subframe_bits: u64) -> f64 {
+    fn data_share(&self, frame_bits: u64, subframe_bits: u64) -> f64 {
         if !self.sizes.charge || self.capacity_bits == 0.0 {
             return 1.0;
         }
@@ -145,7 +165,12 @@ impl Ledger {
     /// The data share of the present subframe, if `more_bits` are still to be sent in it.
     #[inline]
     pub fn subframe_data_share(&self, more_bits: u64) -> f64 {
-        self.data_share(self.frame.total_bits(), self.open.total_bits() + more_bits)
+        self.data_share(self.frame_bits, self.open_bits + more_bits)
+    }
+
+    /// At a frame's start: the data share if `more_bits` are still sent now, and `subframe_bits` in each subframe.
+    pub fn frame_data_share(&self, more_bits: u64, subframe_bits: u64) -> f64 {
+        self.data_share(self.open_bits + more_bits, subframe_bits)
     }
 }
 

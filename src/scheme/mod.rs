@@ -5,6 +5,7 @@
 
 mod account;
 mod frame;
+mod grants;
 mod ledger;
 mod per_subframe;
 mod registry;
@@ -15,6 +16,7 @@ mod two_timescale;
 
 pub use self::account::{Account, Couple};
 pub use self::frame::Frame;
+pub use self::grants::{ALONE, Grants, Receipts, SPARE};
 pub use self::ledger::{Count, Ledger, Message, Signaling};
 pub use self::registry::{Parameters, Registry};
 pub use self::settings::{Family, SchemeSettings};

@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::ledger::before_charge;
 use super::stored::{Stored, StoredPairing, restore_both, save_both};
-use super::{Couple, Scheme, Subframe};
+use super::{Scheme, Subframe};
 use crate::check::{Checked, within};
+use crate::mobility::Role;
 
 /// How a per-subframe scheme looks after its CUs.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -66,15 +67,12 @@ fn instant(pairing: &mut dyn StoredPairing, subframe: &mut Subframe<'_>) {
     let data_share = subframe.data_share(subframe.account.last_matching_bits + couples * share_bits);
     let aim = before_charge(subframe.min_rate(), data_share);
     subframe.pair_up(pairing, |_, _, rates| {
-        if rates.cu >= aim { rates.share_left_after(aim) * rates.d2d * data_share } else { -1.0 }
+        // Negative if the CU cannot reach its aim. Single precision, like the rates themselves, since this division is made for every couple.
+        f64::from((1.0 - aim as f32 / rates.cu as f32) * rates.d2d as f32) * data_share
     });
-    let couples = subframe.couples().len();
-    let aim = before_charge(subframe.min_rate(), subframe.data_share(couples as u64 * share_bits));
-    for place in 0..couples {
-        let Couple { cu, pair, .. } = subframe.couples()[place];
-        let share = subframe.report(cu, pair).share_left_after(aim);
-        subframe.decide(cu, pair, share);
-    }
+    let decision_bits = subframe.couples().len() as u64 * share_bits;
+    let aim = before_charge(subframe.min_rate(), subframe.data_share(decision_bits));
+    subframe.decide_all(|_, rates| rates.share_left_after(aim));
 }
 
 fn average(
@@ -83,7 +81,7 @@ fn average(
     weights: &mut Vec<f64>,
     subframe: &mut Subframe<'_>,
 ) {
-    weights.resize(subframe.account.receipts.len(), tuning.initial_weight.min(tuning.max_weight));
+    weights.resize(subframe.scene.crowd.count(Role::Cu), tuning.initial_weight.min(tuning.max_weight));
     for &cu in subframe.cus() {
         if let Some(rate) = subframe.last_rate(cu) {
             weights[cu] =
@@ -95,11 +93,7 @@ fn average(
     subframe.pair_up(pairing, |cu, _, rates| {
         ((weights[cu] * rates.cu).max(rates.d2d) - weights[cu] * rates.direct) * data_share
     });
-    for place in 0..subframe.couples().len() {
-        let Couple { cu, pair, .. } = subframe.couples()[place];
-        let rates = subframe.report(cu, pair);
-        subframe.decide(cu, pair, f64::from(rates.d2d > weights[cu] * rates.cu));
-    }
+    subframe.decide_all(|cu, rates| f64::from(rates.d2d > weights[cu] * rates.cu));
 }
 
 impl Stored for PerSubframe {

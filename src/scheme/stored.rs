@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::Scheme;
+use super::{Scheme, Subframe};
 use crate::cooperation::Policy;
 use crate::matching::Pairing;
 
@@ -28,8 +28,16 @@ impl<T: Scheme + Stored> StoredScheme for T {}
 pub trait StoredPairing: Pairing + Stored {}
 impl<T: Pairing + Stored> StoredPairing for T {}
 
-pub trait StoredPolicy: Policy + Stored {}
-impl<T: Policy + Stored> StoredPolicy for T {}
+pub trait StoredPolicy: Stored {
+    /// [`Subframe::follow`], compiled for this very policy, so that no couple costs an indirect call.
+    fn lead(&mut self, subframe: &mut Subframe<'_>);
+}
+
+impl<T: Policy + Stored> StoredPolicy for T {
+    fn lead(&mut self, subframe: &mut Subframe<'_>) {
+        subframe.follow(self);
+    }
+}
 
 /// Saves the two parts of a built-in scheme.
 pub fn save_both(first: &dyn Stored, second: &dyn Stored) -> postcard::Result<Vec<u8>> {

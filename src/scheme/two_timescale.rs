@@ -17,7 +17,7 @@ impl Scheme for TwoTimescale {
     }
 
     fn share_subframe(&mut self, subframe: &mut Subframe<'_>) {
-        subframe.follow(self.policy.as_mut());
+        self.policy.lead(subframe);
     }
 }
 

@@ -1,163 +1,175 @@
-//! One scheme in one replication: gives it its turns, works out what its decisions yield, and measures that.
+//! One scheme in one replication: gives it its turns, and has what its decisions yield measured and logged.
+
+use serde::{Deserialize, Serialize};
 
 use super::forecast::Forecast;
 use super::observer::{FrameRow, Log, Observer, Row, SubframeRow};
 use super::stage::Stage;
-use crate::channel::BLOCK;
+use super::stretch::Stretch;
 use crate::error::{Error, Result};
 use crate::metrics::{SchemeOutcome, Tally};
 use crate::mobility::{Crowd, Role, User};
 use crate::scenario::Point;
-use crate::scheme::{Account, Count, Frame, Ledger, Message, Registry, StoredScheme, Subframe};
-
-/// Below this many couples, computing their gains ahead on all threads does not pay.
-const PREFETCH_COUPLES: usize = 64;
+use crate::scheme::{ALONE, Account, Frame, Ledger, Message, Registry, StoredScheme, Subframe};
 
 pub struct Contestant {
     index: usize,
     scheme: Box<dyn StoredScheme>,
+    books: Books,
+}
+
+/// What a checkpoint holds besides the scheme's own state.
+#[derive(Serialize, Deserialize)]
+struct Books {
     account: Account,
     forecast: Forecast,
+    stretch: Stretch,
     tally: Tally,
-    /// By CU: who relayed for it in the last subframe.
-    last_partners: Vec<Option<usize>>,
+    /// The subframes at which the present outage window ends, and the stretch unless someone arrives or leaves.
+    window_end: u64,
+    stretch_end: u64,
 }
 
 impl Contestant {
     pub fn new(point: &Point, index: usize, crowd: &Crowd<'_>, registry: &Registry) -> Result<Self> {
         let scenario = &point.scenario;
         let symbols = scenario.radio.channel_bandwidth_mhz * point.timing.subframe.0 as f64 / 1e3;
-        Ok(Self {
-            index,
-            scheme: scenario.schemes[index]
-                .build(registry)
-                .map_err(|problem| Error::input(problem.message))?,
+        let mut books = Books {
             account: Account::new(Ledger::new(&scenario.signaling, symbols), crowd),
             forecast: Forecast::default(),
+            stretch: Stretch::default(),
             tally: Tally::new(Role::BOTH.map(|role| crowd.count(role)), scenario.radio.min_rate_bps_hz),
-            last_partners: vec![None; crowd.count(Role::Cu)],
-        })
+            window_end: 0,
+            stretch_end: 0,
+        };
+        (0..crowd.present(Role::Cu).len()).for_each(|row| books.admit(row, 0));
+        books.begin_stretch(point, 0);
+        let scheme =
+            scenario.schemes[index].build(registry).map_err(|problem| Error::input(problem.message))?;
+        Ok(Self { index, scheme, books })
     }
 
-    pub fn follow_turnover(&mut self, user: User, stage: &Stage<'_>) {
+    /// Called while `user`, who is about to arrive or leave, is still as it was.
+    pub fn before_turnover(&mut self, user: User, stage: &Stage<'_>) {
+        let books = &mut self.books;
+        books.close_stretch(stage, stage.subframe);
         if user.role == Role::Cu {
-            (self.account.receipts[user.index].last_rate, self.last_partners[user.index]) = (None, None);
+            match stage.scene.crowd.present(Role::Cu).binary_search(&user.index) {
+                Err(row) => books.admit(row, stage.subframe),
+                Ok(row) => {
+                    books.close_window(stage, row, stage.subframe);
+                    books.account.receipts.dismiss(row);
+                    books.stretch.dismiss(row);
+                }
+            }
         }
-        self.account.follow(stage.scene.crowd);
-        self.forecast.follow_turnover(&self.account, stage);
+    }
+
+    pub fn after_turnover(&mut self, stage: &Stage<'_>) {
+        self.books.account.follow(stage.scene.crowd);
+        self.books.forecast.follow_turnover(&self.books.account, stage);
     }
 
     pub fn start_frame(&mut self, stage: &mut Stage<'_>) -> Result<()> {
-        let timing = &stage.point.timing;
+        let (timing, Books { account, forecast, tally, .. }) = (&stage.point.timing, &mut self.books);
         let end = timing.end_of(stage.subframe, timing.frame);
-        self.account.ledger.frame_length = end - stage.subframe;
+        account.ledger.begin_frame(end - stage.subframe);
         self.scheme.start_frame(&mut Frame {
             index: stage.frame(),
             time: stage.now(),
             min_rate: stage.min_rate(),
             scene: stage.scene,
             planner: stage.planner,
-            account: &mut self.account,
+            account,
             seed: stage.seed,
         });
-        let ledger = &mut self.account.ledger;
-        ledger.frame = std::mem::take(&mut ledger.open);
         let measured =
-            end.saturating_sub(timing.warmup.max(stage.subframe)) as f64 / ledger.frame_length as f64;
-        self.count_messages(self.account.ledger.frame, measured);
-        self.forecast.start_frame(&self.account, stage);
+            end.saturating_sub(timing.warmup.max(stage.subframe)) as f64 / (end - stage.subframe) as f64;
+        tally.add_messages(account.ledger.close_frame_start(), measured);
+        forecast.start_frame(account, stage);
         self.check_conduct(stage)
     }
 
+    #[inline]
     pub fn run_subframe(&mut self, stage: &mut Stage<'_>, observer: &mut dyn Observer) -> Result<()> {
-        let (timing, subframe) = (&stage.point.timing, stage.subframe);
-        let in_frame = subframe % timing.frame;
-        let window_end = timing.end_of(subframe, timing.window);
-        let is_due = in_frame == 0 || subframe.is_multiple_of(BLOCK as u64);
-        if is_due
-            && self.account.planned_data_share.is_some()
-            && self.account.couples.len() >= PREFETCH_COUPLES
-        {
-            stage
-                .gains
-                .actual
-                .prefetch(stage.scene, |cu| self.account.couple_of(cu).map(|couple| couple.pair));
-        }
-
+        let (subframe, cus) = (stage.subframe, stage.scene.crowd.present(Role::Cu));
+        let Books { account, stretch, tally, window_end, .. } = &mut self.books;
+        account.grants.clear();
+        account.ledger.begin_subframe();
         // Every scheme knows the CUs' own links.
-        self.account.ledger.book(Message::Gain, stage.scene.crowd.present(Role::Cu).len() as u64);
+        account.ledger.book(Message::Gain, cus.len() as u64);
         self.scheme.share_subframe(&mut Subframe {
             min_rate: stage.min_rate(),
             steady: stage.planner.is_steady(),
             scene: stage.scene,
             gains: stage.gains,
-            account: &mut self.account,
+            account,
             seed: stage.seed,
             index: subframe,
-            remaining: window_end - subframe,
+            window_end: *window_end,
             all_reported: false,
         });
-        self.check_conduct(stage)?;
-        self.transmit(stage, observer)?;
 
-        let (sent, next) = (std::mem::take(&mut self.account.ledger.open), subframe + 1);
-        let measured = subframe >= timing.warmup;
-        self.count_messages(sent, f64::from(measured));
+        let measured = subframe >= stage.point.timing.warmup;
+        let (data_share, least_rate) = (account.ledger.subframe_data_share(0), tally.least_rate());
+        stretch.follow_partners(cus, &account.grants, &account.receipts, subframe, measured.then_some(tally));
+        stretch.add(
+            &account.grants,
+            stage.gains.actual.direct_rates(),
+            data_share,
+            least_rate,
+            &mut account.receipts,
+        );
         if measured {
-            self.count_expectations(stage);
+            tally.add_utilities(account.worth, account.couples.len());
+            if observer.wants(Log::Subframes, stage.now(), stage.point.timing.start_of(subframe + 1)) {
+                self.log_subframe(stage, observer, data_share)?;
+            }
         }
-        if next == window_end || next == timing.warmup && timing.whole_windows() == 0 {
-            self.close_window(stage);
+        if subframe + 1 == self.books.stretch_end {
+            self.end_stretch(stage, observer)?;
         }
-        if in_frame + 1 == timing.frame || next == timing.total {
+        self.check_conduct(stage)
+    }
+
+    /// Closes whatever ends with the present subframe.
+    fn end_stretch(&mut self, stage: &Stage<'_>, observer: &mut dyn Observer) -> Result<()> {
+        let (timing, end) = (&stage.point.timing, stage.subframe + 1);
+        self.books.close_stretch(stage, end);
+        if end == self.books.window_end || end == timing.warmup && timing.whole_windows() == 0 {
+            (0..stage.scene.crowd.present(Role::Cu).len())
+                .for_each(|row| self.books.close_window(stage, row, end));
+        }
+        if end == timing.end_of(stage.subframe, timing.frame) {
             self.close_frame(stage, observer)?;
         }
-        if measured && next == self.tally.moment_end(timing) {
-            self.tally.close_moment(timing.start_of(next).seconds());
+        if end == self.books.tally.moment_end(timing) {
+            self.books.tally.close_moment(timing.start_of(end).seconds());
         }
+        self.books.begin_stretch(stage.point, end);
         Ok(())
     }
 
-    /// Turns the decisions into rates (equations 3 and 4), on the true gains and net of any charge.
-    #[inline]
-    fn transmit(&mut self, stage: &mut Stage<'_>, observer: &mut dyn Observer) -> Result<()> {
-        let (timing, scene, subframe) = (&stage.point.timing, stage.scene, stage.subframe);
-        let measured = subframe >= timing.warmup;
-        let logged = measured && observer.wants(Log::Subframes, stage.now(), timing.start_of(subframe + 1));
-        let (gains, cus) = (&mut stage.gains.actual, scene.crowd.present(Role::Cu));
-        let data_share = self.account.ledger.subframe_data_share(0);
-        let (mut cu_sum, mut d2d_sum) = (0.0, 0.0);
-        for (row, &cu) in cus.iter().enumerate() {
-            let decision = self.account.decisions[cu].take();
-            let (cu_rate, d2d_rate) = match decision {
-                Some(decision) => {
-                    self.account.busy[decision.pair] = false;
-                    let rates = gains.rates(scene, row, decision.column);
-                    ((1.0 - decision.share) * rates.cu * data_share, decision.share * rates.d2d * data_share)
-                }
-                None => (gains.direct_rate(row) * data_share, 0.0),
-            };
-            let partner = decision.map(|decision| decision.pair);
-            let changed = std::mem::replace(&mut self.last_partners[cu], partner) != partner;
-            let receipts = &mut self.account.receipts[cu];
-            let was_there = receipts.last_rate.replace(cu_rate).is_some();
-            receipts.window_sum += cu_rate;
-            receipts.window_subframes += 1;
-            if measured {
-                self.tally.serve(cu, cu_rate, partner.map(|pair| (pair, d2d_rate)));
-                self.tally.partner_changes += u64::from(changed && was_there);
-                (cu_sum, d2d_sum) = (cu_sum + cu_rate, d2d_sum + d2d_rate);
-            }
-            if logged
-                && (observer.follows(User::cu(cu))
-                    || partner.is_some_and(|pair| observer.follows(User::pair(pair))))
-            {
-                let relay = decision
-                    .map(|made| (made.pair, gains.snrs(scene, row, made.column), made.share, d2d_rate));
-                let snr_cu_bs = gains.direct_snr(row);
+    fn log_subframe(
+        &self,
+        stage: &mut Stage<'_>,
+        observer: &mut dyn Observer,
+        data_share: f64,
+    ) -> Result<()> {
+        let (scene, gains, grants) = (stage.scene, &mut stage.gains.actual, &self.books.account.grants);
+        for (row, &cu) in scene.crowd.present(Role::Cu).iter().enumerate() {
+            let (pair, share) = (grants.pairs[row], grants.shares[row]);
+            let partner = (pair != ALONE).then(|| User::pair(pair as usize));
+            if observer.follows(User::cu(cu)) || partner.is_some_and(|partner| observer.follows(partner)) {
+                let (cu_rate, snr_cu_bs) =
+                    (self.books.account.receipts.last_rates[row], gains.direct_snr(row));
+                let d2d_rate = share * f64::from(grants.d2d_rates[row]) * data_share;
+                let column = partner.and_then(|partner| scene.crowd.rank(partner));
+                let relay =
+                    column.map(|column| (pair as usize, gains.snrs(scene, row, column), share, d2d_rate));
                 observer.write(Row::Subframe(SubframeRow {
                     scheme: self.index,
-                    subframe,
+                    subframe: stage.subframe,
                     cu,
                     snr_cu_bs,
                     cu_rate,
@@ -165,60 +177,16 @@ impl Contestant {
                 }))?;
             }
         }
-        if measured {
-            self.tally.close_subframe(cus.len(), scene.crowd.present(Role::D2d), cu_sum, d2d_sum);
-        }
         Ok(())
     }
 
-    /// Counts `weight` of the messages just sent, and of the matchings behind them.
-    #[inline]
-    fn count_messages(&mut self, sent: Count, weight: f64) {
-        self.tally.reports += sent.reports as f64 * weight;
-        self.tally
-            .bits
-            .iter_mut()
-            .zip(sent.bits)
-            .for_each(|(total, bits)| *total += bits as i64 as f64 * weight);
-        let (matchings, rounds) = std::mem::take(&mut self.account.new_matchings);
-        self.tally.matching_rounds.add(rounds as f64 * weight, matchings as f64 * weight);
-    }
-
-    #[inline]
-    fn count_expectations(&mut self, stage: &Stage<'_>) {
-        let (tally, account) = (&mut self.tally, &self.account);
-        tally.capacity_bits += account.ledger.capacity_bits;
-        let (prices, payoffs) = account.worth;
-        tally.cu_utility.add(prices, account.couples.len() as f64);
-        tally.d2d_utility.add(payoffs - prices, account.couples.len() as f64);
-        if let Some((d2d_sum_rate, short)) =
-            self.forecast.totals.filter(|_| account.planned_data_share.is_some())
-        {
-            tally.planned_d2d_sum_rate.add(d2d_sum_rate, 1.0);
-            tally.planned_outage.add(short as f64, stage.scene.crowd.present(Role::Cu).len() as f64);
-        }
-    }
-
-    /// Only whole windows count, unless the measured time holds none.
-    fn close_window(&mut self, stage: &Stage<'_>) {
-        let (timing, end) = (&stage.point.timing, stage.subframe + 1);
-        let is_whole = end.is_multiple_of(timing.window) && end - timing.window >= timing.warmup;
-        let counts = is_whole || timing.whole_windows() == 0 && end > timing.warmup;
-        for (cu, receipts) in self.account.receipts.iter_mut().enumerate() {
-            if counts && receipts.window_subframes > 0 {
-                self.tally.close_window(cu, receipts.window_sum / receipts.window_subframes as f64);
-            }
-            (receipts.window_sum, receipts.window_subframes) = (0.0, 0);
-        }
-    }
-
     fn close_frame(&mut self, stage: &Stage<'_>, observer: &mut dyn Observer) -> Result<()> {
-        let logged = stage.frame_is_logged(Log::Frames, observer);
+        let (logged, Books { forecast, tally, .. }) =
+            (stage.frame_is_logged(Log::Frames, observer), &mut self.books);
         for role in Role::BOTH {
-            for (index, prospect) in self.forecast.prospects[role as usize].iter().enumerate() {
+            for (index, prospect) in forecast.prospects[role as usize].iter().enumerate() {
                 let user = User { role, index };
-                if let Some(rate) = self.tally.close_frame(user).filter(|_| logged && observer.follows(user))
-                {
+                if let Some(rate) = tally.close_frame(user).filter(|_| logged && observer.follows(user)) {
                     observer.write(Row::Frame(FrameRow {
                         scheme: self.index,
                         frame: stage.frame(),
@@ -226,7 +194,7 @@ impl Contestant {
                         partner: prospect.partner,
                         planned_rate: prospect.rate,
                         rate,
-                        outage: (role == Role::Cu).then(|| self.tally.is_short(rate)),
+                        outage: (role == Role::Cu).then(|| rate < tally.least_rate()),
                     }))?;
                 }
             }
@@ -235,35 +203,68 @@ impl Contestant {
     }
 
     #[inline]
-    fn check_conduct(&mut self, stage: &Stage<'_>) -> Result<()> {
-        let Some(fault) = self.account.fault.take() else { return Ok(()) };
+    fn check_conduct(&self, stage: &Stage<'_>) -> Result<()> {
+        let Some(fault) = &self.books.account.fault else { return Ok(()) };
         let name = stage.point.scenario.schemes.get_index(self.index).map_or("", |(name, _)| name);
         Err(Error::failure(format!("in subframe {}, the scheme `{name}` {fault}", stage.subframe)))
     }
 
     pub fn save(&self) -> postcard::Result<Vec<u8>> {
-        postcard::to_allocvec(&(
-            self.scheme.save()?,
-            &self.account,
-            &self.forecast,
-            &self.tally,
-            &self.last_partners,
-        ))
+        postcard::to_allocvec(&(self.scheme.save()?, &self.books))
     }
 
     pub fn restore(&mut self, bytes: &[u8], crowd: &Crowd<'_>) -> postcard::Result<()> {
         let scheme: Vec<u8>;
-        (scheme, self.account, self.forecast, self.tally, self.last_partners) = postcard::from_bytes(bytes)?;
-        self.account.follow(crowd);
+        (scheme, self.books) = postcard::from_bytes(bytes)?;
+        self.books.account.follow(crowd);
         self.scheme.restore(&scheme)
     }
 
-    pub fn finish(self, subframe_s: f64, with_partners: bool) -> SchemeOutcome {
-        let partners = self
-            .last_partners
-            .iter()
-            .enumerate()
-            .filter_map(|(cu, pair)| Some((cu, pair.filter(|_| with_partners)?)));
-        self.tally.finish(subframe_s, partners.collect())
+    /// `cus` are those whose last partners are wanted.
+    pub fn finish(self, subframe_s: f64, cus: &[usize]) -> SchemeOutcome {
+        let partners = cus.iter().zip(&self.books.stretch.partners).filter(|(_, pair)| **pair != ALONE);
+        self.books.tally.finish(subframe_s, partners.map(|(&cu, &pair)| (cu, pair as usize)).collect())
+    }
+}
+
+impl Books {
+    fn admit(&mut self, row: usize, subframe: u64) {
+        self.account.receipts.admit(row, subframe);
+        self.stretch.admit(row);
+    }
+
+    fn begin_stretch(&mut self, point: &Point, start: u64) {
+        let timing = &point.timing;
+        self.window_end = timing.end_of(start, timing.window);
+        let next_moment = if start < timing.warmup { timing.warmup } else { self.tally.moment_end(timing) };
+        self.stretch_end = self.window_end.min(timing.end_of(start, timing.frame)).min(next_moment);
+    }
+
+    fn close_stretch(&mut self, stage: &Stage<'_>, end: u64) {
+        let [cus, pairs] = Role::BOTH.map(|role| stage.scene.crowd.present(role));
+        let (length, measured) =
+            ((end - self.stretch.start) as f64, self.stretch.start >= stage.point.timing.warmup);
+        self.stretch.close(cus, pairs, end, measured.then_some(&mut self.tally));
+        self.tally.add_messages(self.account.ledger.collect(), f64::from(measured));
+        if measured {
+            self.tally.capacity_bits += self.account.ledger.capacity_bits * length;
+            if let Some((d2d_sum_rate, short)) =
+                self.forecast.totals.filter(|_| self.account.planned_data_share.is_some())
+            {
+                self.tally.planned_d2d_sum_rate.add(d2d_sum_rate * length, length);
+                self.tally.planned_outage.add(short as f64 * length, cus.len() as f64 * length);
+            }
+        }
+    }
+
+    /// Ends a CU's window before subframe `end`. Only whole windows count, unless the measured time holds none.
+    fn close_window(&mut self, stage: &Stage<'_>, row: usize, end: u64) {
+        let timing = &stage.point.timing;
+        let is_whole =
+            self.window_end.is_multiple_of(timing.window) && self.window_end - timing.window >= timing.warmup;
+        let counts = is_whole || timing.whole_windows() == 0 && end > timing.warmup;
+        if let Some(rate) = self.account.receipts.close_window(row, end).filter(|_| counts) {
+            self.tally.close_window(stage.scene.crowd.present(Role::Cu)[row], rate);
+        }
     }
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::stage::Stage;
 use crate::channel::Link;
 use crate::mobility::{Role, User};
-use crate::scheme::Account;
+use crate::scheme::{Account, Couple};
 
 /// One user's prospects at the start of the frame, or on arriving during it.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -59,7 +59,7 @@ impl Forecast {
         let (crowd, min_rate) = (stage.scene.crowd, stage.min_rate());
         let (mut d2d_sum_rate, mut short) = (0.0, 0);
         for (row, &cu) in crowd.present(Role::Cu).iter().enumerate() {
-            let couple = account.couple_of(cu);
+            let couple = Couple::of(&account.couples, cu);
             let rate = match couple.and_then(|couple| couple.plan) {
                 Some(plan) if plan.threshold().is_some() => min_rate,
                 Some(plan) => (plan.mean_cu_rate() * data_share).min(min_rate.next_down()),

@@ -9,6 +9,7 @@ mod forecast;
 mod observer;
 mod sightings;
 mod stage;
+mod stretch;
 
 use serde::{Deserialize, Serialize};
 
@@ -131,9 +132,12 @@ impl<'a> Simulation<'a> {
     }
 
     fn change_course(&mut self, user: User) {
-        if self.crowd.change_course(user, self.queue.now()) {
+        if self.crowd.leg(user, self.queue.now()).present != self.crowd.rank(user).is_some() {
             let (stage, contestants) = self.stage();
-            contestants.iter_mut().for_each(|contestant| contestant.follow_turnover(user, &stage));
+            contestants.iter_mut().for_each(|contestant| contestant.before_turnover(user, &stage));
+            self.crowd.toggle_presence(user);
+            let (stage, contestants) = self.stage();
+            contestants.iter_mut().for_each(|contestant| contestant.after_turnover(&stage));
         }
         self.begin_leg(user);
     }
@@ -203,11 +207,12 @@ impl<'a> Simulation<'a> {
 
     /// The results of a finished simulation.
     pub fn into_outcome(self) -> Outcome {
-        let (subframe_s, with_partners) = (self.point.timing.subframe.seconds(), self.seed.replication == 0);
+        let subframe_s = self.point.timing.subframe.seconds();
+        let mapped_cus = if self.seed.replication == 0 { self.crowd.present(Role::Cu) } else { &[] };
         let schemes = self
             .contestants
             .into_iter()
-            .map(|contestant| contestant.finish(subframe_s, with_partners))
+            .map(|contestant| contestant.finish(subframe_s, mapped_cus))
             .collect();
         let (map, notes) = self.sightings.finish();
         let names =

@@ -1,0 +1,55 @@
+//! Blocks turned on their side, so that many links' values at one subframe lie next to each other.
+
+use crate::channel::{BLOCK, Block};
+use crate::math::lanes::{LANES, interleave, load, splat, store, vectorised};
+
+/// Sixteen values, on a cache line of their own.
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+pub struct Line(pub [f32; LANES]);
+
+/// Writes subframe `t` of the 16 blocks to `out[t × stride]`.
+pub fn transpose(blocks: [&Block; LANES], out: &mut [Line], stride: usize) {
+    vectorised!(simd => {
+        for first in (0..BLOCK).step_by(LANES) {
+            let mut square = [splat(simd, 0.0); LANES];
+            for lane in 0..LANES {
+                square[lane] = load(simd, &blocks[lane][first..]);
+            }
+            let (square, out) = (interleave(square), &mut out[first * stride..][..(LANES - 1) * stride + 1]);
+            for subframe in 0..LANES {
+                store(square[subframe], &mut out[subframe * stride].0);
+            }
+        }
+    });
+}
+
+/// One value for each CU in each subframe of a block.
+#[derive(Default)]
+pub struct BySubframe {
+    /// Lines for one subframe.
+    width: usize,
+    lines: Vec<Line>,
+}
+
+impl BySubframe {
+    pub fn fill<'a>(&mut self, rows: usize, block_of: impl Fn(usize) -> &'a Block) {
+        self.width = rows.div_ceil(LANES);
+        self.lines.resize(BLOCK * self.width, Line::default());
+        for line in 0..self.width {
+            let blocks = std::array::from_fn(|lane| block_of((line * LANES + lane).min(rows - 1)));
+            transpose(blocks, &mut self.lines[line..], self.width);
+        }
+    }
+
+    /// By row; the last value is repeated to fill its line.
+    #[inline]
+    pub fn at(&self, offset: usize) -> &[f32] {
+        values(&self.lines[offset * self.width..][..self.width])
+    }
+}
+
+#[inline]
+pub fn values(lines: &[Line]) -> &[f32] {
+    bytemuck::cast_slice(lines)
+}
