@@ -33,7 +33,7 @@ impl Propagation {
         (self.law.gain(far_m, self.los == Los::Always), self.law.gain(near_m, self.los != Los::Never))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn link(&self, link: Link, power_over_noise: f64, seed: Seed) -> LinkMean<'_> {
         let key = link.key();
         let field = self.shadowing.map(|_| Field::new(&mut seed.stream(Purpose::Shadowing, key, 0)));

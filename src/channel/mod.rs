@@ -65,6 +65,7 @@ impl ChannelSettings {
     pub fn cautions(&self, carrier_ghz: f64) -> Vec<&'static str> {
         let device = self.device_model();
         let is_power_law = |model: &PathLoss| matches!(model, PathLoss::PowerLaw(_));
+        let uses_3gpp = !is_power_law(&self.path_loss) || !is_power_law(&device);
         let cautions = [
             (
                 self.device_path_loss.is_none() && self.path_loss.needs_base_station(),
@@ -78,8 +79,7 @@ impl ChannelSettings {
                 "`PowerLaw` has no standard shadowing, so its links have none",
             ),
             (
-                !(is_power_law(&self.path_loss) && is_power_law(&device))
-                    && !(0.5..=100.0).contains(&carrier_ghz),
+                uses_3gpp && !(0.5..=100.0).contains(&carrier_ghz),
                 "the 3GPP path-loss models hold from 0.5 to 100 GHz; this carrier extrapolates them",
             ),
         ];
@@ -136,6 +136,7 @@ impl Channel {
         self.radios.power_over_noise[link.transmitter().role as usize]
     }
 
+    #[inline(always)]
     fn link_mean(&self, link: Link) -> LinkMean<'_> {
         self.propagation(link).link(link, self.power_over_noise(link), self.seed)
     }

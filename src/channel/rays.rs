@@ -21,12 +21,25 @@ pub struct Scattering {
     pub k_factor: f64,
 }
 
+impl Scattering {
+    /// The power of n rays has the distribution function `1 - e^-p (1 + p (2 - p) / 4n)`, up to terms in 1/n².
+    /// Left alone, that would raise a cell-edge user's rate by 0.3%. Giving out `p (1 + (p - 2) / 4n)` makes it
+    /// exponential. A steady ray shrinks the error, and with it the bend, which always keeps the mean at 1.
+    fn bend(self) -> [f32; 2] {
+        let scattered = 1.0 / (1.0 + self.k_factor);
+        let (curve, second_moment) =
+            (scattered * scattered / (4.0 * RAYS as f64), 1.0 + scattered * (2.0 - scattered));
+        [(1.0 - curve * second_moment) as f32, curve as f32]
+    }
+}
+
 pub struct Rays {
     /// `u.x`, `u.y`, `v.x`, `v.y` and `c` of each ray.
     slopes: [[f32; RAYS]; 5],
     /// In turns.
     phases: [f32; RAYS],
     scattering: Scattering,
+    bend: [f32; 2],
 }
 
 /// For rays `first..first + 16`, a point in (0, 1) such that each of 32 equal strata holds one ray.
@@ -41,7 +54,8 @@ pub fn stratum<S: Simd>(simd: S, first: usize, step: u32, shift: u32, jitter: La
 
 impl Rays {
     pub fn new(words: &[u32; 2 * RAYS], scattering: Scattering) -> Self {
-        let mut rays = Self { slopes: [[0.0; RAYS]; 5], phases: [0.0; RAYS], scattering };
+        let mut rays =
+            Self { slopes: [[0.0; RAYS]; 5], phases: [0.0; RAYS], scattering, bend: scattering.bend() };
         vectorised!(simd => rays.draw(simd, words));
         rays
     }
@@ -84,6 +98,7 @@ impl Rays {
             frequencies: [0.0; RAYS],
             amplitude: (1.0 / (RAYS as f64 * (1.0 + k_factor))).sqrt() as f32,
             steady: (k_factor / (1.0 + k_factor)).sqrt() as f32,
+            bend: self.bend,
         };
         vectorised!(simd => self.project(simd, place, pace, &mut tones));
         tones
@@ -103,6 +118,49 @@ impl Rays {
                 &mut tones.phases[first..],
             );
             store(frequency, &mut tones.frequencies[first..]);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+    use crate::channel::link::Motion;
+    use crate::units::Vec2;
+
+    /// Phases are uniform, so the complex gain's autocorrelation is the mean of `cos(2π f τ)` over the tones.
+    #[test]
+    fn the_gain_has_the_autocorrelation_of_three_bessel_functions() {
+        let dice = &mut crate::random::test_dice(1);
+        for [tx_hz, rx_hz, ambient_hz] in
+            [[0.0, 0.0, 9.34], [9.34, 0.0, 0.0], [9.34, 9.34, 0.0], [9.34, 30.0, 5.0]]
+        {
+            // At one wavelength a metre, a speed is its Doppler shift. The ends move in step, as a pair's do.
+            let [tx, rx] =
+                [tx_hz, rx_hz].map(|hz| Motion { position: Vec2::ZERO, velocity: Vec2::new(0.6, 0.8) * hz });
+            let piece = Piece { subframes: 0..1, start_s: 0.0, subframe_s: 1e-3, tx, rx };
+            let link = |_| {
+                Rays::new(&dice.words(), Scattering { ambient_hz, k_factor: 0.0 })
+                    .tones(&piece, 1.0)
+                    .frequencies
+            };
+            let frequencies: Vec<f32> = (0..300).flat_map(link).collect();
+            let error = |lag: f64| {
+                let found =
+                    frequencies.iter().map(|&turns| libm::cos(TAU * f64::from(turns) * lag)).sum::<f64>()
+                        / frequencies.len() as f64;
+                (found
+                    - [tx_hz, rx_hz, ambient_hz]
+                        .map(|hz| libm::j0(TAU * hz * lag / 1e3))
+                        .iter()
+                        .product::<f64>())
+                .abs()
+            };
+            let worst = (0..300).step_by(3).map(f64::from).map(error).fold(0.0, f64::max);
+            println!("{tx_hz}, {rx_hz} and {ambient_hz} Hz: autocorrelation within {worst:.4}");
+            assert!(worst < 0.05);
         }
     }
 }

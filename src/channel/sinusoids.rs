@@ -19,6 +19,8 @@ pub struct Tones {
     pub frequencies: [f32; RAYS],
     pub amplitude: f32,
     pub steady: f32,
+    /// The power `p` is given out as `p (bend[0] + bend[1] p)`.
+    pub bend: [f32; 2],
 }
 
 const TAPS: usize = 8;
@@ -52,7 +54,7 @@ const WEIGHTS: [[f32; TAPS]; MAX_STRIDE] = {
 #[repr(align(64))]
 struct Samples([[f32; BLOCK]; 2]);
 
-/// Writes `|h[n]|²` to `out[n]`. `out` holds from 1 to [`BLOCK`] samples.
+/// Writes `|h[n]|²`, bent, to `out[n]`. `out` holds from 1 to [`BLOCK`] samples.
 pub fn power(tones: &Tones, out: &mut [f32]) {
     if let Ok(whole) = <&mut [f32; BLOCK]>::try_from(&mut *out) {
         return vectorised!(simd => power_of(simd, tones, BLOCK, whole));
@@ -74,17 +76,22 @@ fn power_of<S: Simd>(simd: S, tones: &Tones, count: usize, out: &mut [f32; BLOCK
     let mut samples = Samples([[0.0; BLOCK]; 2]);
     sum_tones(simd, tones, stride, lead, points, &mut samples);
     match stride {
-        16 => interpolate::<S, 16>(simd, &samples, count, out),
-        8 => interpolate::<S, 8>(simd, &samples, count, out),
-        4 => interpolate::<S, 4>(simd, &samples, count, out),
-        2 => interpolate::<S, 2>(simd, &samples, count, out),
+        16 => interpolate::<S, 16>(simd, &samples, count, tones.bend, out),
+        8 => interpolate::<S, 8>(simd, &samples, count, tones.bend, out),
+        4 => interpolate::<S, 4>(simd, &samples, count, tones.bend, out),
+        2 => interpolate::<S, 2>(simd, &samples, count, tones.bend, out),
         _ => {
             for at in (0..count).step_by(LANES) {
                 let (re, im) = (load(simd, &samples.0[0][at..]), load(simd, &samples.0[1][at..]));
-                store(re * re + im * im, &mut out[at..]);
+                store(bent(re * re + im * im, tones.bend), &mut out[at..]);
             }
         }
     }
+}
+
+#[inline(always)]
+fn bent<S: Simd>(power: Lanes<S>, bend: [f32; 2]) -> Lanes<S> {
+    power * (power * bend[1] + bend[0])
 }
 
 /// Sixteen tones' real or imaginary parts at two consecutive points.
@@ -156,6 +163,7 @@ fn interpolate<S: Simd, const STRIDE: usize>(
     simd: S,
     samples: &Samples,
     count: usize,
+    bend: [f32; 2],
     out: &mut [f32; BLOCK],
 ) {
     for chunk in 0..count.div_ceil(LANES * STRIDE) {
@@ -183,7 +191,7 @@ fn interpolate<S: Simd, const STRIDE: usize>(
             }
         }
         for (index, lanes) in interleave(power).into_iter().enumerate() {
-            store(lanes, &mut out[(chunk * STRIDE + index) * LANES..]);
+            store(bent(lanes, bend), &mut out[(chunk * STRIDE + index) * LANES..]);
         }
     }
 }
@@ -211,6 +219,7 @@ mod tests {
                 frequencies: std::array::from_fn(|_| (top * dice.direction().x) as f32),
                 amplitude: (1.0 / RAYS as f32).sqrt(),
                 steady: (case % 2) as f32,
+                bend: [0.98, 0.01],
             };
             let count = if case % 3 == 0 { BLOCK } else { 1 + dice.below(BLOCK) };
             let results = on_every_level(|| {
@@ -226,10 +235,8 @@ mod tests {
                     let (sin, cos) = libm::sincos(std::f64::consts::TAU * turns);
                     (re, im) = (re + cos * f64::from(tones.amplitude), im + sin * f64::from(tones.amplitude));
                 }
-                assert!(
-                    (f64::from(*fast).sqrt() - libm::hypot(re, im)).abs() < 0.005,
-                    "{top} turns, sample {n}"
-                );
+                let plain = (re * re + im * im) * (0.98 + 0.01 * (re * re + im * im));
+                assert!((f64::from(*fast).sqrt() - plain.sqrt()).abs() < 0.005, "{top} turns, sample {n}");
             }
         }
     }

@@ -61,7 +61,7 @@ fn excerpt(place: &Place) -> String {
     let theme = if is_coloured { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
     let mut text = String::new();
     let drawn = GraphicalReportHandler::new_themed(theme)
-        .with_context_lines(0)
+        .with_context_lines(1)
         .with_links(false)
         .render_report(&mut text, report.as_ref());
     // The handler begins with a line for the message, which has been printed already.

@@ -2,10 +2,10 @@
 
 use plotters::coord::ranged1d::Ranged;
 use plotters::prelude::*;
-use plotters::style::text_anchor::HPos;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Axis;
-use super::legend::{Canvas, Drawn, LINE_HEIGHT, Legend, Pixel, Style, font, text_width, wrap, write};
+use super::legend::{Canvas, Drawn, Entry, LINE_HEIGHT, Legend, Pixel, Style, font, text_width, wrap, write};
 use crate::error::{Error, Result};
 
 /// The size of the area inside a panel's axes.
@@ -58,15 +58,26 @@ impl Chart {
     pub fn render(&self) -> Result<String> {
         let frame =
             Frame::new(&self.x, &self.y, PLOT_SIZE, self.panels.iter().map(|panel| panel.title.as_str()));
-        let mut entries: Vec<(Style, bool, String)> = Vec::new();
+        let mut entries: Vec<Entry> = Vec::new();
         for series in self.panels.iter().flat_map(|panel| &panel.series) {
-            if entries.iter().all(|entry| entry.2 != series.label) {
-                entries.push((series.style, series.joined, series.label.clone()));
+            if entries.iter().all(|entry| entry.label != series.label) {
+                entries.push(Entry {
+                    style: series.style,
+                    joined: series.joined,
+                    label: series.label.clone(),
+                });
             }
         }
         frame.render(self.panels.len(), entries, &self.notes, |canvas, place| {
             let panel = &self.panels[place];
             let to_pixel = frame.draw(canvas, &panel.title)?;
+            // Pale stems lead the eye from a lone mark down to its slot.
+            for series in panel.series.iter().filter(|series| !series.joined) {
+                for mark in &series.marks {
+                    let stem = [self.y.range.start, mark.y].map(|y| to_pixel(mark.x, y));
+                    canvas.draw(&PathElement::new(stem, series.style.colour().mix(0.25).stroke_width(8)))?;
+                }
+            }
             panel
                 .series
                 .iter()
@@ -131,7 +142,7 @@ impl<'a> Frame<'a> {
     pub fn render(
         &self,
         count: usize,
-        entries: Vec<(Style, bool, String)>,
+        entries: Vec<Entry>,
         notes: &[String],
         panel: impl Fn(&Canvas<'_>, usize) -> Drawn,
     ) -> Result<String> {
@@ -182,10 +193,7 @@ impl<'a> Frame<'a> {
                 write(canvas, &line, (middle, first + place * LINE_HEIGHT), HPos::Center)?;
             }
         }
-        let upright = font().transform(FontTransform::Rotate270).pos(plotters::style::text_anchor::Pos::new(
-            HPos::Center,
-            plotters::style::text_anchor::VPos::Center,
-        ));
+        let upright = font().transform(FontTransform::Rotate270).pos(Pos::new(HPos::Center, VPos::Center));
         canvas.draw_text(&self.y.title, &upright, (LINE_HEIGHT / 2 + 8, self.top + self.plot.1 / 2))?;
         Ok(move |x, y| {
             (self.x.map(&x, (self.left, self.left + self.plot.0 - 1)), self.y.map(&y, (foot - 1, self.top)))

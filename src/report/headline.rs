@@ -103,9 +103,18 @@ fn comparison(summary: &Summary, point: usize, subject: &str, rival: &str) -> Re
             if change < 0.0 { "lower" } else { "higher" }
         ),
     };
-    let outage = means(Metric::Outage).map_or(String::new(), |(outage, rival)| {
-        format!("; its outage is {} against {}{outage_noise}", percent(outage), percent(rival))
-    });
+    // Both kinds of outage are named, because each favours the scheme that aims at it.
+    let against = |(share, rival): (f64, f64)| format!("{} against {}", percent(share), percent(rival));
+    let outage = means(Metric::Outage).zip(means(Metric::SubframeOutage)).map_or(
+        String::new(),
+        |(windows, subframes)| {
+            format!(
+                ". Its outage is {}{outage_noise} (subframe by subframe, {})",
+                against(windows),
+                against(subframes)
+            )
+        },
+    );
     let [bits, rival_bits, rate, rival_rate] = [bits, rival_bits, rate, rival_rate].map(significant);
     Ok(format!(
         "{subject} sends {saving} {rival} ({bits} against {rival_bits} a subframe), with {change} {rate} against {rival_rate} bit/s/Hz{rate_noise}{outage}."

@@ -9,7 +9,7 @@ pub type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 pub type Pixel = (i32, i32);
 
 /// Plots are drawn at twice their nominal size, since `plotters` rounds to whole units.
-pub const FONT: i32 = 30;
+pub const FONT: i32 = 32;
 pub const LINE_HEIGHT: i32 = 36;
 const SAMPLE_WIDTH: i32 = 76;
 
@@ -83,7 +83,8 @@ pub fn text_width(text: &str) -> i32 {
         'A'..='Z' | '&' | '<' | '>' | '=' | '+' | '#' | '\u{80}'.. => 0.76,
         _ => 0.6,
     };
-    (text.chars().map(ems).sum::<f64>() * f64::from(FONT)).ceil() as i32
+    // `plotters` sets type at four fifths of the size that it is given; a tenth is added for wide fonts.
+    (text.chars().map(ems).sum::<f64>() * f64::from(FONT) * 0.89).ceil() as i32
 }
 
 /// Breaks `text` into lines that `fits` accepts: at spaces if possible, and else anywhere.
@@ -109,50 +110,55 @@ pub fn font() -> TextStyle<'static> {
     (FontFamily::Name("Helvetica, Arial, sans-serif"), FONT).into_font().color(&BLACK)
 }
 
+/// One series in a legend.
+#[derive(Clone)]
+pub struct Entry {
+    pub style: Style,
+    /// Whether its sample shows a line.
+    pub joined: bool,
+    pub label: String,
+}
+
 /// Entries flowed into rows, and then lines of plain notes.
+#[derive(Default)]
 pub struct Legend {
-    /// Each entry's style, whether it shows a line, its text, and where it begins.
-    items: Vec<(Option<(Style, bool)>, String, Pixel)>,
+    /// Each sample, and each line of text, with where its text begins.
+    samples: Vec<(Entry, Pixel)>,
+    texts: Vec<(String, Pixel)>,
     pub height: i32,
 }
 
 impl Legend {
-    pub fn new(
-        entries: impl IntoIterator<Item = (Style, bool, String)>,
-        notes: &[String],
-        width: i32,
-    ) -> Self {
+    pub fn new(entries: Vec<Entry>, notes: &[String], width: i32) -> Self {
         let (left, right) = (30, width - 20);
-        let (mut items, mut x, mut y) = (Vec::new(), left, LINE_HEIGHT / 2);
-        for (style, joined, label) in entries {
-            let lines = wrap(&label, |line| left + SAMPLE_WIDTH + text_width(line) <= right);
-            let needed = SAMPLE_WIDTH + text_width(&label);
+        let (mut legend, mut x, mut y) = (Self::default(), left, LINE_HEIGHT / 2);
+        for entry in entries {
+            let lines = wrap(&entry.label, |line| left + SAMPLE_WIDTH + text_width(line) <= right);
+            let needed = SAMPLE_WIDTH + text_width(&entry.label);
             if x > left && x + needed > right {
                 (x, y) = (left, y + LINE_HEIGHT);
             }
+            legend.samples.push((entry, (x + SAMPLE_WIDTH, y)));
             for (place, line) in lines.into_iter().enumerate() {
                 y += if place > 0 { LINE_HEIGHT } else { 0 };
-                items.push(((place == 0).then_some((style, joined)), line, (x + SAMPLE_WIDTH, y)));
+                legend.texts.push((line, (x + SAMPLE_WIDTH, y)));
             }
             x += needed + 20;
         }
         for line in notes.iter().flat_map(|note| wrap(note, |line| left + text_width(line) <= right)) {
             y += LINE_HEIGHT;
-            items.push((None, line, (left, y)));
+            legend.texts.push((line, (left, y)));
         }
-        Self { items, height: y + LINE_HEIGHT }
+        Self { height: y + LINE_HEIGHT, ..legend }
     }
 
     pub fn draw(&self, canvas: &Canvas<'_>) -> Drawn {
-        for (sample, text, (x, y)) in &self.items {
-            if let Some((style, joined)) = sample {
-                if *joined {
-                    style.line(canvas, vec![(x - SAMPLE_WIDTH, *y), (x - 12, *y)])?;
-                }
-                style.marker(canvas, (x - if *joined { 44 } else { 24 }, *y), 8.0)?;
+        for &(Entry { style, joined, .. }, (x, y)) in &self.samples {
+            if joined {
+                style.line(canvas, vec![(x - SAMPLE_WIDTH, y), (x - 12, y)])?;
             }
-            write(canvas, text, (*x, *y), HPos::Left)?;
+            style.marker(canvas, (x - if joined { 44 } else { 24 }, y), 8.0)?;
         }
-        Ok(())
+        self.texts.iter().try_for_each(|(text, at)| write(canvas, text, *at, HPos::Left))
     }
 }

@@ -6,7 +6,7 @@ use plotters::prelude::*;
 
 use super::axis::Axis;
 use super::chart::Frame;
-use super::legend::Style;
+use super::legend::{Entry, Style};
 use super::read::{for_each_row, number, whole};
 use super::{Figure, Summary};
 use crate::error::Result;
@@ -67,7 +67,7 @@ pub fn figure(summary: &Summary, point: usize) -> Result<Option<Figure>> {
     let (styles, base) = ([Style::new(0), Style::new(1)], Style::new(2));
     let radius = if paths[0].len() + paths[1].len() > 200 { 3.0 } else { 7.0 };
     let entries = [(styles[0], "CU"), (styles[1], "D2D transmitter"), (base, "base station")]
-        .map(|(style, label)| (style, false, label.to_owned()));
+        .map(|(style, label)| Entry { style, joined: false, label: label.to_owned() });
     let notes = [format!("Grey lines join partners under {scheme}.")];
     let frame = Frame::new(&x, &y, (SIDE, SIDE), [].into_iter());
     let svg = frame.render(1, entries.into(), &notes, |canvas, _| {

@@ -65,12 +65,8 @@ impl SweepLayout {
         };
         let Some(key) = (0..manifest.swept_keys.len()).rev().max_by_key(|&key| merit(key)) else {
             let panels = vec![(String::new(), vec![(0, 0.0)])];
-            return Self {
-                x: Axis::slots("Scheme", [String::new()]),
-                joined: false,
-                panels,
-                notes: Vec::new(),
-            };
+            let x = Axis { ticks: Vec::new(), ..Axis::slots("Scheme", [String::new()]) };
+            return Self { x, joined: false, panels, notes: Vec::new() };
         };
         let (along, mut notes) = (labels(key), Vec::new());
         let (x, places) = x_axis(&title(&manifest.swept_keys[key]), &along, &mut notes);

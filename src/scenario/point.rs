@@ -88,9 +88,10 @@ impl Point {
             }
         }
         changes.sort_unstable();
-        let present =
-            changes.iter().scan(0_isize, |present, (_, change)| Some(*present += change).map(|()| *present));
-        present.max().unwrap_or(0).unsigned_abs()
+        let (_, most) = changes
+            .iter()
+            .fold((0_isize, 0), |(now, most), (_, change)| (now + change, most.max(now + change)));
+        most.unsigned_abs()
     }
 
     /// The least and greatest distance of a group from the base station: over the run for a trace, and

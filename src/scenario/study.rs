@@ -78,13 +78,18 @@ impl Study {
         for (index, scenario) in scenarios.into_iter().enumerate() {
             warnings
                 .extend(scenario.channel.cautions(scenario.radio.carrier_ghz).into_iter().map(str::to_owned));
+            let counted = Role::BOTH.map(|role| scenario.section(role).count.is_some());
             let traced = traces
                 .users(&scenario, Role::Cu)
                 .and_then(|cus| Ok([cus, traces.users(&scenario, Role::D2d)?]));
             let point = traced.and_then(|traced| Point::new(sweep.labels(index), scenario, traced));
             let point = point.map_err(|problem| expansion.blame(index, problem))?;
             warnings.extend(
-                point.timing_cautions().into_iter().map(str::to_owned).chain(traces.cautions(&point)),
+                point
+                    .timing_cautions()
+                    .into_iter()
+                    .map(str::to_owned)
+                    .chain(traces.cautions(&point, counted)),
             );
             points.push(point);
         }
@@ -168,7 +173,8 @@ fn check_jobs(scenarios: &[Scenario]) -> Checked {
     )
 }
 
-/// Writes out every key. A default that follows from other keys is written only if the sweep leaves it alone.
+/// Writes out every key. A default that follows from other keys is written only if the sweep leaves it alone,
+/// and a count that comes from a trace is left to the trace.
 fn full_text(mut base: Scenario, sweep: &Sweep, points: &[Point]) -> Result<String, Flaw> {
     fn fill<T: Clone + PartialEq>(
         slot: &mut Option<T>,
@@ -180,8 +186,12 @@ fn full_text(mut base: Scenario, sweep: &Sweep, points: &[Point]) -> Result<Stri
             slot.clone_from(first);
         }
     }
-    fill(&mut base.cellular.count, points, |scenario| &scenario.cellular.count);
-    fill(&mut base.d2d.count, points, |scenario| &scenario.d2d.count);
+    if base.cellular.mobility.trace().is_none() {
+        fill(&mut base.cellular.count, points, |scenario| &scenario.cellular.count);
+    }
+    if base.d2d.mobility.trace().is_none() {
+        fill(&mut base.d2d.count, points, |scenario| &scenario.d2d.count);
+    }
     fill(&mut base.time.outage_window_subframes, points, |scenario| &scenario.time.outage_window_subframes);
     if base.channel.device_model() != base.channel.path_loss {
         fill(&mut base.channel.device_path_loss, points, |scenario| &scenario.channel.device_path_loss);

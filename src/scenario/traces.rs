@@ -76,8 +76,9 @@ impl Traces {
         Some((trace, self.files.get(&self.key(&point.scenario, trace))?))
     }
 
-    /// Signs that a point does not use its traces as its author meant.
-    pub fn cautions(&self, point: &Point) -> Vec<String> {
+    /// Signs that a point does not use its traces as its author meant. `counted` tells which groups
+    /// were given a `count`, and so expect all their users to take part.
+    pub fn cautions(&self, point: &Point, counted: [bool; 2]) -> Vec<String> {
         let mut cautions = Vec::new();
         let end = point.timing.start_of(point.timing.total);
         for role in Role::BOTH {
@@ -92,7 +93,7 @@ impl Traces {
                 cautions.push(format!("{name} ends at {last_s} s, before the run does; after that {then}"));
             }
             let absent = users.iter().filter(|user| user.legs_until(end).next().is_none()).count();
-            if absent > 0 {
+            if absent > 0 && (absent == users.len() || counted[role as usize] || trace.nodes.is_some()) {
                 cautions.push(format!(
                     "{absent} of the {} `{group}` nodes of {name} are never present in the run; \
                      the trace covers {first_s} to {last_s} s, and `start_s` is {}",

@@ -1,0 +1,97 @@
+//! Runs that are killed, interrupted or extended end as if they had not been.
+
+use crate::common::*;
+
+#[cfg(unix)]
+#[test]
+fn twenty_kills_leave_no_trace() {
+    use std::process::Stdio;
+    use std::time::{Duration, Instant};
+
+    use rand::{RngExt, SeedableRng};
+
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    for flags in ["--log all", "--log all --gzip"] {
+        let lab = Lab::new(EVERYTHING);
+        let started = Instant::now();
+        lab.ok(&format!("run cell.ron -o unbroken {flags}"));
+        let (whole, mut kills, mut resumes) = (started.elapsed(), 0, 0);
+        let arguments = format!("run cell.ron -o broken {flags} --resume --checkpoint-every 0.003");
+        while kills < 20 {
+            let mut child =
+                lab.command(&arguments).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+            std::thread::sleep(Duration::from_millis(20) + whole.mul_f64(rng.random_range(0.0..0.12)));
+            child.kill().unwrap();
+            let output = child.wait_with_output().unwrap();
+            resumes += usize::from(String::from_utf8_lossy(&output.stderr).contains("resuming at"));
+            if output.status.code().is_none() {
+                kills += 1;
+            } else {
+                // It finished first. Check it, and go on killing a fresh one.
+                expect_status(&output, 0);
+                lab.assert_same("unbroken", "broken");
+                std::fs::remove_dir_all(lab.path("broken")).unwrap();
+            }
+        }
+        lab.ok(&arguments);
+        assert!(resumes > 0);
+        lab.assert_same("unbroken", "broken");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_saves_and_says_how_to_go_on() {
+    let lab = Lab::new(EVERYTHING);
+    lab.ok("run cell.ron -o unbroken --log frames");
+    for signal in ["INT", "TERM"] {
+        _ = std::fs::remove_dir_all(lab.path("out"));
+        let message = interrupt(start_until_checkpoint(&lab, "run cell.ron --log frames"), signal);
+        assert!(
+            message.contains("run cell.ron --log frames -o out --checkpoint-every 0.01 --resume"),
+            "{message}"
+        );
+        assert_eq!(lab.manifest("out")["complete"], false);
+        lab.fails("run cell.ron -o out", 2, &["unfinished", "--resume", "--force"]);
+        lab.fails("report out", 2, &["unfinished"]);
+        assert!(lab.ok("run cell.ron -o out --resume").1.contains("resuming at"));
+        lab.assert_same("unbroken", "out");
+    }
+}
+
+#[test]
+fn five_replications_extended_to_ten_equal_ten() {
+    for flags in ["", "--log all", "--log subframes,frames --gzip"] {
+        let lab = Lab::new(SMALL);
+        lab.ok(&format!("run cell.ron -o ten --set replications=10 {flags}"));
+        lab.ok(&format!("run cell.ron -o out --set replications=5 {flags}"));
+        lab.fails(&format!("run cell.ron -o out --set replications=10 {flags}"), 2, &["--resume"]);
+        let (_, notes) = lab.ok(&format!("run cell.ron -o out --set replications=10 --resume {flags}"));
+        assert!(notes.contains("resuming at 50%"));
+        lab.assert_same("ten", "out");
+        lab.fails("run cell.ron -o out --set replications=5 --resume", 2, &["more replications"]);
+    }
+}
+
+#[test]
+fn a_precision_target_adds_replications_until_it_is_met_on_any_number_of_threads() {
+    let lab = Lab::new(SMALL);
+    let target = |relative: f64, cap: u32| {
+        format!("--set precision=(relative_ci95:{relative},max_replications:{cap})")
+    };
+    lab.ok(&format!("run cell.ron -o one --threads 1 {}", target(0.1, 500)));
+    lab.ok(&format!("run cell.ron -o three --threads 3 {}", target(0.2, 500)));
+    lab.ok(&format!("run cell.ron -o three --threads 3 --resume {}", target(0.1, 500)));
+    lab.assert_same("one", "three");
+    let summary = d2dsim::Summary::open(lab.path("one")).unwrap();
+    let estimates = [0, 1].map(|point| {
+        ["two_timescale", "per_subframe"].map(|scheme| summary.get(point, scheme, "d2d_sum_rate").unwrap())
+    });
+    assert!(estimates.as_flattened().iter().all(|estimate| estimate.ci95.unwrap() <= 0.1 * estimate.mean));
+    assert!(
+        3 < estimates[0][0].n && estimates[0][0].n < estimates[1][0].n && estimates[1][0].n < 500,
+        "{estimates:?}"
+    );
+    let (_, warnings) = lab.ok(&format!("run cell.ron -o capped {}", target(0.001, 8)));
+    assert!(warnings.contains("cap of 8") && lab.table("capped/summary.csv")[0]["n"] == "8");
+}

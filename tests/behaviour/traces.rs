@@ -1,0 +1,103 @@
+//! Traces in whole runs: arrivals, departures, names and warnings.
+
+use crate::common::*;
+
+const CELL: &str = r#"(
+    replications: 1, time: (duration_s: 4), channel: (fading: Off),
+    cellular: (mobility: Trace(file: "t.csv", id_prefix: "u")), d2d: (link_m: (20, 20), mobility: Trace(file: "t.csv", id_prefix: "car")),
+    schemes: {"two": TwoTimescale(), "instant": PerSubframe(), "direct": Direct},
+)"#;
+
+/// Nobody moves. The CU `u1` is there throughout, `u2` from 1.5 to 2.25 s, and the pair from 0.5 to 2.5 s.
+const TRACE: &str =
+    "time,id,x,y\n0,u1,500,0\n4,u1,500,0\n1.5,u2,0,100\n2.25,u2,0,100\n0.5,car,250,0\n2.5,car,250,0\n";
+
+fn lab(trace: &str) -> Lab {
+    let lab = Lab::new(CELL);
+    lab.write("t.csv", trace);
+    lab
+}
+
+#[test]
+fn users_count_only_while_present_and_a_couple_ends_when_one_leaves() {
+    let lab = lab(&TRACE.replace("0,100", "-700,0"));
+    lab.ok("run cell.ron -o out --log frames");
+    let users = lab.table("out/users.csv");
+    let cell = |scheme: &str, name: &str, column| {
+        number(users.iter().find(|row| row["scheme"] == scheme && row["name"] == name).unwrap(), column)
+    };
+    // Two timescales pair them only at the frame that starts at 1 s.
+    assert_eq!(
+        [cell("two", "u1", "matched_share"), cell("two", "car", "matched_share")],
+        [1.5 / 4.0, 1.5 / 2.0]
+    );
+    assert_eq!(
+        [cell("instant", "u1", "matched_share"), cell("instant", "car", "matched_share")],
+        [2.0 / 4.0, 1.0]
+    );
+
+    let capacity = |distance: f64| libm::log2(1.0 + 2e11 / libm::pow(distance, 4.0));
+    let d2d_rate = (1.0 - 1.8 / (capacity(250.0) / 2.0)) * capacity(20.0);
+    let summary = d2dsim::Summary::open(lab.path("out")).unwrap();
+    for (scheme, metric, expected) in [
+        ("two", "d2d_sum_rate", d2d_rate * 1.5 / 4.0),
+        ("two", "planned_d2d_sum_rate", d2d_rate * 1.5 / 4.0),
+        ("instant", "d2d_sum_rate", d2d_rate * 2.0 / 4.0),
+        ("direct", "cu_rate", (4.0 * capacity(500.0) + 0.75 * capacity(700.0)) / 4.75),
+        ("direct", "csi_reports", 4.75 / 4.0),
+        // `u2` falls short in both windows that it is there for, and `u1` in none of its four.
+        ("two", "outage", 2.0 / 6.0),
+        ("two", "planned_outage", 0.75 / 4.75),
+        ("two", "partner_changes", 2.0 / 4.75),
+    ] {
+        assert!((mean(&summary, 0, scheme, metric) - expected).abs() < 1e-5, "{scheme} {metric}");
+    }
+    let frames_of_u2 = lab
+        .table("out/frames.csv")
+        .into_iter()
+        .filter(|row| row["scheme"] == "two" && row["role"] == "cu" && row["user"] == "1");
+    assert_eq!(frames_of_u2.map(|row| row["frame"].clone()).collect::<Vec<_>>(), ["1", "2"]);
+}
+
+#[test]
+fn users_who_never_arrive_change_nothing() {
+    let (plain, crowded) =
+        (lab(TRACE), lab(&format!("{TRACE}50,u3,1,1\n60,u3,9,9\n50,car2,1,1\n50,car3,1,1\n50,car4,5,1\n")));
+    for lab in [&plain, &crowded] {
+        lab.ok("run cell.ron -o out --set channel.fading=Jakes()");
+    }
+    assert_eq!(plain.manifest("out")["fingerprint"], crowded.manifest("out")["fingerprint"]);
+}
+
+#[test]
+fn check_describes_a_trace_and_warns_of_likely_mistakes() {
+    let lab = lab(TRACE);
+    let (description, warnings) = lab.ok("check cell.ron");
+    assert!(
+        description.contains("t.csv: CSV, 3 nodes, 0 to 4 s")
+            && description.contains("x from 0 to 500, y from 0 to 100"),
+        "{description}"
+    );
+    assert_eq!(warnings, "");
+    for (assignment, words) in [
+        ("time.duration_s=9", "ends at 4 s, before the run does"),
+        ("d2d.mobility.origin_m=(9000,0)", "far from the BS"),
+        ("d2d.mobility.id_prefix=\"\"", "node `u1` of t.csv has two roles"),
+        ("d2d.mobility.start_s=3", "never present"),
+    ] {
+        assert!(lab.ok(&format!("check cell.ron --set {assignment}")).1.contains(words), "{assignment}");
+    }
+    lab.write("t.csv", TRACE.replace("2.25,u2,0", "2.25,u2,zero"));
+    lab.fails("run cell.ron", 2, &["t.csv:5: the x `zero` is not a number"]);
+}
+
+#[test]
+fn a_distance_outside_a_models_range_is_reported_once() {
+    let lab = Lab::new(
+        r#"(replications: 3, time: (duration_s: 2), channel: (path_loss: UMi()), schemes: {"direct": Direct},
+            cellular: (placement: At([(-30, 0), (6000, 0)]), mobility: Linear(velocity_mps: (30, 0))))"#,
+    );
+    let (_, warnings) = lab.ok("run cell.ron -o out");
+    assert_eq!([warnings.matches("within 10 m").count(), warnings.matches("beyond 5 km").count()], [1, 1]);
+    assert!(lab.read("out/report.html").contains("within 10 m"));
+}

@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# The installed binary works in an empty folder, and so do the examples.
+source "$(dirname "$0")/common.sh"
+
+d2dsim init minimal >cell.ron
+d2dsim run cell.ron --quiet | tee first.txt
+d2dsim run cell.ron --quiet | cmp - first.txt
+"$PYTHON" "$project/examples/load_tables.py" results/cell | grep per_subframe >/dev/null
+
+example() { cargo run --quiet --manifest-path "$project/Cargo.toml" --example "$@"; }
+example custom_scheme -- run "$project/examples/custom_scheme.ron" -o custom --quiet >/dev/null
+grep --quiet periodic custom/report.html
+example streets | cmp - "$project/scenarios/streets.csv"
+echo "examples: ok"
