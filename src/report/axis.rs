@@ -61,7 +61,11 @@ impl Axis {
             bounds(values.into_iter().filter(|&value| value > 0.0).map(libm::log10)).unwrap_or((0.0, 1.0));
         let margin = ((high - low) * 0.05).max((0.8 - (high - low)) / 2.0);
         let (low, high) = (low - margin, high + margin);
-        let digits: &[f64] = if high - low < 2.3 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+        let digits: &[f64] = match high - low {
+            ..2.3 => &[1.0, 2.0, 5.0],
+            ..3.2 => &[1.0, 3.0],
+            _ => &[1.0],
+        };
         let range = libm::exp10(low)..libm::exp10(high);
         let decades =
             (low.floor() as i32..=high.ceil() as i32).step_by(((high - low) / 7.0).ceil().max(1.0) as usize);

@@ -66,15 +66,22 @@ fn table(table: &Table, file: &str) -> Markup {
             div.scroll {
                 table {
                     thead { tr { @for (column, (heading, unit)) in table.head.iter().enumerate() {
-                        th.number[column >= table.text_columns] { (heading) small { (unit) } }
+                        th.number[column >= table.text_columns] { (breakable(heading)) small { (unit) } }
                     } } }
                     tbody { @for row in &table.rows { tr { @for (column, cell) in row.iter().enumerate() {
-                        td.number[column >= table.text_columns] { (cell) }
+                        @if column < table.text_columns { td { (breakable(cell)) } } @else { td.number { (cell) } }
                     } } } }
                 }
             }
             @if table.omitted > 0 { p { "The file has " (table.omitted) " more such rows." } }
         }
+    }
+}
+
+/// Lets a long key or name wrap after its dots and underscores.
+fn breakable(text: &str) -> Markup {
+    html! {
+        @if text.len() <= 16 { (text) } @else { @for part in text.split_inclusive(['.', '_']) { (part) wbr; } }
     }
 }
 

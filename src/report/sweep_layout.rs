@@ -33,7 +33,22 @@ fn value(label: &str) -> Option<f64> {
         .map(|numbers| numbers[0])
 }
 
-/// A key with its unit, which every key's last word names.
+/// Keys that are often swept, in words.
+const TITLES: [(&str, &str); 11] = [
+    ("cellular.count", "Number of CUs"),
+    ("d2d.count", "Number of D2D pairs"),
+    ("cellular.count,d2d.count", "Numbers of CUs and D2D pairs"),
+    ("cellular.mobility.speed_mps,d2d.mobility.speed_mps", "Speed (m/s)"),
+    ("radio.channel_bandwidth_mhz", "Channel bandwidth (MHz)"),
+    ("radio.min_rate_bps_hz", "Minimum CU rate (bit/s/Hz)"),
+    ("radio.carrier_ghz", "Carrier frequency (GHz)"),
+    ("radio.noise_dbm", "Noise power (dBm)"),
+    ("time.subframes_per_frame", "Frame length (subframes)"),
+    ("signaling.csi_delay_subframes", "Report delay (subframes)"),
+    ("channel.fading", "Fading"),
+];
+
+/// A key in words, or else itself with the unit that its last word names.
 fn title(key: &str) -> String {
     const UNITS: [(&str, &str); 11] = [
         ("_bps_hz", "bit/s/Hz"),
@@ -48,6 +63,9 @@ fn title(key: &str) -> String {
         ("_s", "s"),
         ("_m", "m"),
     ];
+    if let Some((_, words)) = TITLES.iter().find(|(known, _)| *known == key.replace(' ', "")) {
+        return (*words).to_owned();
+    }
     let unit = UNITS.iter().find(|(suffix, _)| key.split(',').all(|path| path.trim().ends_with(suffix)));
     key.replace(',', ", ") + &unit.map_or(String::new(), |(_, unit)| format!(" ({unit})"))
 }
@@ -74,11 +92,17 @@ impl SweepLayout {
         for (point, info) in manifest.points.iter().enumerate() {
             let others =
                 manifest.swept_keys.iter().zip(&info.labels).enumerate().filter(|&(other, _)| other != key);
-            let title: Vec<_> = others
-                .map(|(_, (key, label))| format!("{} = {}", key.replace(',', ", "), abridged(label)))
-                .collect();
+            let setting = |key: &str, label: &str| {
+                let single = value(label).filter(|_| label.starts_with('('));
+                format!(
+                    "{}: {}",
+                    title(key),
+                    single.map_or_else(|| abridged(label), |value| value.to_string())
+                )
+            };
+            let settings: Vec<_> = others.map(|(_, (key, label))| setting(key, label)).collect();
             let place = along.get_index_of(info.labels[key].as_str()).unwrap_or_default();
-            panels.entry(title.join("; ")).or_default().push((point, places[place]));
+            panels.entry(settings.join("; ")).or_default().push((point, places[place]));
         }
         if panels.len() > MAX_PANELS {
             notes.push(format!(
@@ -124,6 +148,11 @@ fn x_axis(title: &str, labels: &IndexSet<&str>, notes: &mut Vec<String>) -> (Axi
     let places = (0..count).map(|place| place as f64).collect();
     if labels.iter().all(|label| text_width(label) <= slot - 6) {
         return (Axis::slots(title, labels.iter().map(|&label| label.to_owned())), places);
+    }
+    let names: IndexSet<&str> = labels.iter().filter_map(|label| label.split('(').next()).collect();
+    if names.len() == count && names.iter().all(|name| !name.is_empty() && text_width(name) <= slot - 6) {
+        notes.extend(labels.iter().filter(|label| label.contains(':')).map(|label| abridged(label)));
+        return (Axis::slots(title, names.into_iter().map(str::to_owned)), places);
     }
     notes.extend((1..=40).zip(labels).map(|(number, label)| format!("{number}: {}", abridged(label))));
     let mut axis = Axis::slots(title, (1..=count).map(|number| number.to_string()));
