@@ -11,22 +11,16 @@ use common::{median, run_command, seconds};
 
 /// Seconds, and peak megabytes.
 fn measure(command: &mut Command) -> (f64, f64) {
-    let mut peak_kb: f64 = 0.0;
-    let time = seconds(|| {
-        let mut child = command.spawn().expect("d2dsim starts");
-        let status = loop {
-            if let Some(status) = child.try_wait().expect("d2dsim can be waited for") {
-                break status;
-            }
-            let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-            let line = status.lines().find(|line| line.starts_with("VmHWM"));
-            peak_kb = peak_kb
-                .max(line.and_then(|line| line.split_whitespace().nth(1)?.parse().ok()).unwrap_or(0.0));
-            std::thread::sleep(Duration::from_millis(4));
-        };
-        assert!(status.success());
-    });
-    (time, peak_kb * 1024.0 / 1e6)
+    let mut child = command.spawn().expect("d2dsim starts");
+    let status_file = format!("/proc/{}/status", child.id());
+    let peak_kb = move || -> Option<f64> {
+        let status = std::fs::read_to_string(&status_file).ok()?;
+        std::thread::sleep(Duration::from_millis(20));
+        status.lines().find(|line| line.starts_with("VmHWM"))?.split_whitespace().nth(1)?.parse().ok()
+    };
+    let watcher = std::thread::spawn(move || std::iter::from_fn(peak_kb).fold(0.0, f64::max));
+    let time = seconds(|| assert!(child.wait().is_ok_and(|status| status.success())));
+    (time, watcher.join().expect("the watcher ends with the process") * 1024.0 / 1e6)
 }
 
 /// Runs two commands in turn, and prints their medians and ratios.
@@ -97,7 +91,7 @@ fn main() {
     compare(
         "Optimal each subframe: 20 by 30, 200 by 300",
         1,
-        [[20, 30], [200, 300]].map(|size| cell("pedestrian", 1, &[per_subframe], size, 5.0)),
+        [[20, 30], [200, 300]].map(|size| cell("pedestrian", 1, &[per_subframe], size, 20.0)),
     );
     compare(
         "The same at 200 by 300, 2 replications: 2 threads, 1",

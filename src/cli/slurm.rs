@@ -62,7 +62,7 @@ if [[ $SLURM_ARRAY_TASK_ID == "$SLURM_ARRAY_TASK_MIN" ]]; then
     sbatch --job-name="d2dsim-merge-$SLURM_ARRAY_JOB_ID" --requeue \
         --dependency="afterok:$SLURM_ARRAY_JOB_ID,singleton" --kill-on-invalid-dep=yes \
         ${{SLURM_JOB_PARTITION:+"--partition=$SLURM_JOB_PARTITION"}} \
-        ${{SLURM_JOB_ACCOUNT:+"--account=$SLURM_JOB_ACCOUNT"}} <<'MERGE'
+        ${{SLURM_JOB_ACCOUNT:+"--account=$SLURM_JOB_ACCOUNT"}} <<'MERGE' || echo "could not submit the merge job" >&2
 #!/bin/bash
 exec {program} merge {output}/shards/{shards} -o {output}
 MERGE

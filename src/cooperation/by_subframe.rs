@@ -1,25 +1,26 @@
 //! Blocks turned on their side, so that many links' values at one subframe lie next to each other.
 
+use std::ops::Range;
+
 use crate::channel::{BLOCK, Block};
 use crate::math::lanes::{LANES, interleave, load, splat, store, vectorised};
+use crate::math::parallel;
 
 /// Sixteen values, on a cache line of their own.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
 pub struct Line(pub [f32; LANES]);
 
-/// Writes subframe `t` of the 16 blocks to `out[t × stride]`.
-pub fn transpose(blocks: [&Block; LANES], out: &mut [Line], stride: usize) {
-    vectorised!(simd => {
-        for first in (0..BLOCK).step_by(LANES) {
-            let mut square = [splat(simd, 0.0); LANES];
-            for lane in 0..LANES {
-                square[lane] = load(simd, &blocks[lane][first..]);
-            }
-            let (square, out) = (interleave(square), &mut out[first * stride..][..(LANES - 1) * stride + 1]);
-            for subframe in 0..LANES {
-                store(square[subframe], &mut out[subframe * stride].0);
-            }
+/// Writes subframe `t` of the 16 blocks to `out[(t - subframes.start) × stride]`, for whole vectors of subframes.
+pub fn transpose(blocks: [&Block; LANES], subframes: Range<usize>, out: &mut [Line], stride: usize) {
+    vectorised!(simd => for (tile, first) in subframes.step_by(LANES).enumerate() {
+        let mut square = [splat(simd, 0.0); LANES];
+        for lane in 0..LANES {
+            square[lane] = load(simd, &blocks[lane][first..]);
+        }
+        let (square, out) = (interleave(square), &mut out[tile * LANES * stride..][..(LANES - 1) * stride + 1]);
+        for subframe in 0..LANES {
+            store(square[subframe], &mut out[subframe * stride].0);
         }
     });
 }
@@ -33,13 +34,17 @@ pub struct BySubframe {
 }
 
 impl BySubframe {
-    pub fn fill<'a>(&mut self, rows: usize, block_of: impl Fn(usize) -> &'a Block) {
-        self.width = rows.div_ceil(LANES);
-        self.lines.resize(BLOCK * self.width, Line::default());
-        for line in 0..self.width {
-            let blocks = std::array::from_fn(|lane| block_of((line * LANES + lane).min(rows - 1)));
-            transpose(blocks, &mut self.lines[line..], self.width);
-        }
+    pub fn fill<'a>(&mut self, rows: usize, block_of: impl Fn(usize) -> &'a Block + Sync) {
+        const HALF: usize = BLOCK / 2;
+        let width = rows.div_ceil(LANES);
+        self.width = width;
+        self.lines.resize(BLOCK * width, Line::default());
+        parallel::for_each_chunk(&mut self.lines, HALF * width, HALF * rows, |half, out| {
+            for line in 0..width {
+                let blocks = std::array::from_fn(|lane| block_of((line * LANES + lane).min(rows - 1)));
+                transpose(blocks, half * HALF..(half + 1) * HALF, &mut out[line..], width);
+            }
+        });
     }
 
     /// By row; the last value is repeated to fill its line.

@@ -82,7 +82,7 @@ impl RateTable {
                 }
                 for (side, blocks) in batch.rates.iter().enumerate() {
                     let blocks = std::array::from_fn(|lane| &blocks[lane.min(group.len() - 1)]);
-                    transpose(blocks, &mut out[side * width + line..], 2 * width);
+                    transpose(blocks, 0..BLOCK, &mut out[side * width + line..], 2 * width);
                 }
             }
         });

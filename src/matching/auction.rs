@@ -18,7 +18,7 @@ use crate::random::Dice;
 /// Rounds grow as payoff over step, so a much smaller step would never finish.
 const MIN_PRICE_STEP: f64 = 1e-4;
 /// Pairs whose demands are found in one go.
-const BIDDERS_AT_ONCE: usize = 64;
+const BIDDERS_AT_ONCE: usize = 16;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -146,7 +146,7 @@ impl Floor {
         parallel::for_each_chunk(
             &mut self.bids,
             BIDDERS_AT_ONCE,
-            BIDDERS_AT_ONCE * asks.len() / 3,
+            BIDDERS_AT_ONCE * asks.len() / 2,
             |_, bids| {
                 vectorised!(simd => for bid in bids {
                     bid.row = demand(simd, &values[bid.column * asks.len()..][..asks.len()], asks);

@@ -87,9 +87,14 @@ impl Solver {
         self.settled.reserve(seekers);
 
         // Losses count from above the largest gain, so that all are positive and their tags sort alike.
-        let mut largest = f64x8::splat(simd, f64::from(f32::MIN_POSITIVE));
-        for gains in gains.chunks_exact(WIDTH) {
-            largest = largest.max(f64x8::from_slice(simd, gains));
+        let least = f64x8::splat(simd, f64::from(f32::MIN_POSITIVE));
+        let mut largest = least;
+        for seeker in 0..seekers {
+            let mut own = least;
+            for gains in gains[seeker * stride..][..stride].chunks_exact(WIDTH) {
+                own = own.max(f64x8::from_slice(simd, gains));
+            }
+            largest = largest.max(own);
         }
         let ceiling = 2.0 * largest.reduce_max();
         let waiting = self.take_favourites(simd, gains, stride, ceiling);

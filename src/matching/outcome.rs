@@ -41,7 +41,7 @@ impl Matching {
     }
 
     /// Pairs a CU and a pair, who leave any earlier partners. The pair pays the CU `price`, in bit/s/Hz.
-    #[inline]
+    #[inline(always)]
     pub fn couple(&mut self, row: usize, column: usize, price: f64) {
         self.release(row);
         if let Some(earlier) = self.row_of[column] {

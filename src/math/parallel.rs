@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 /// Nanoseconds of work below which waking a second thread costs more than it saves.
-const WORTH_SHARING_NS: usize = 150_000;
+const WORTH_SHARING_NS: usize = 40_000;
 
 /// Calls `work` with each chunk of `size` items and its number. `chunk_ns` is a rough cost of one call; it
 /// decides only whether threads are used, never the result.

@@ -56,7 +56,7 @@ impl Grants {
     }
 
     /// Records one decision, unless the CU or the pair is already taken.
-    #[inline]
+    #[inline(always)]
     pub fn grant(&mut self, row: usize, pair: usize, share: f64, [cu_rate, d2d_rate]: [f32; 2]) -> bool {
         if !self.tracked {
             self.track();
