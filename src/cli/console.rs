@@ -48,7 +48,7 @@ pub fn report(error: &Error) {
 /// The line of source with the place underlined.
 fn excerpt(place: &Place) -> String {
     let (line, column) = place.line_and_column();
-    let plain = format!("  at {}:{line}:{column}\n", printable(&place.name));
+    let plain = format!("  --> {}:{line}:{column}\n", printable(&place.name));
     let first_line = place.text[place.span.clone()].lines().next().unwrap_or_default();
     if place.text.lines().nth(line - 1).is_none_or(|text| text.len() > LONGEST_LINE || text.is_empty()) {
         return plain;

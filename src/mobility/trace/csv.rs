@@ -133,7 +133,11 @@ impl Table {
     fn row(&mut self, header: &Header, row: &StringRecord, line: u64) -> Result<(), String> {
         let cell = |place: usize| row.get(place).unwrap_or("").trim();
         let time = cell(header.time);
-        if row.as_slice().trim().is_empty() || header.time == 0 && time.starts_with('#') {
+        // A spreadsheet's `#VALUE!` in the first column must not pass for a comment.
+        let has_position = header.kinds.iter().any(|kind| {
+            cell(kind.places[1]).starts_with(|letter: char| letter.is_ascii_digit() || letter == '-')
+        });
+        if row.as_slice().trim().is_empty() || cell(0).starts_with('#') && !has_position {
             return Ok(());
         }
         if time.starts_with(char::is_alphabetic)

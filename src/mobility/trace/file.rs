@@ -120,6 +120,12 @@ impl TraceFile {
         if !text.guessed().is_empty() && routes.iter().any(|route| !route.id.is_ascii()) {
             recording.notes.push("it is not Unicode, so ids were read as Windows-1252".to_owned());
         }
+        let fleeting = routes.iter().filter(|route| route.is_instant).count();
+        if format.has_arrivals() && fleeting > 0 {
+            recording
+                .notes
+                .push(format!("{fleeting} of its nodes have a single sample, and so are never present"));
+        }
         drop(text);
         let Recording { span_s, extent, travel, fine_grained, declares_degrees, notes, .. } = recording;
         let hash = bytes.into_inner().hasher.finalize().to_string();

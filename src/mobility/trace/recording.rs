@@ -21,6 +21,8 @@ pub struct Waypoint {
 pub struct Route {
     pub id: String,
     pub waypoints: Vec<Waypoint>,
+    /// Whether all its samples in the file are at one time.
+    pub is_instant: bool,
 }
 
 /// Why a file cannot be read, and on which line; 0 if no single line is to blame.
@@ -85,6 +87,7 @@ struct Node {
     before: Option<Waypoint>,
     after: Option<Waypoint>,
     last: Waypoint,
+    is_instant: bool,
 }
 
 /// The samples of a file. Only those that a run can reach are kept, so memory follows the run, not the file.
@@ -142,6 +145,7 @@ impl Recording {
                 before: None,
                 after: None,
                 last: waypoint,
+                is_instant: true,
             });
             self.nodes.len() - 1
         });
@@ -159,6 +163,7 @@ impl Recording {
             Vec2::new(high.x.max(position.x), high.y.max(position.y)),
         );
         self.span_s = (self.span_s.0.min(time_s), self.span_s.1.max(time_s));
+        node.is_instant &= time_s == node.last.time_s;
         self.travel.0 += (position - node.last.position).length();
         self.travel.1 += (time_s - node.last.time_s).abs();
         let is_fine = |x: f64| (x * 1e3 - (x * 1e3).round()).abs() > 1e-4;
@@ -169,12 +174,12 @@ impl Recording {
     /// The nodes in order of first appearance. A person who shares a vehicle's id becomes `person:ID`.
     pub fn take_routes(&mut self) -> Vec<Route> {
         let route = |(place, node): (usize, Node)| {
-            let Node { id, inside: mut waypoints, before, after, .. } = node;
+            let Node { id, inside: mut waypoints, before, after, is_instant, .. } = node;
             waypoints.extend(before.into_iter().chain(after));
             waypoints.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
             waypoints.shrink_to_fit();
             let clashes = self.places[0].get(&id).is_some_and(|&vehicle| vehicle != place);
-            Route { id: if clashes { format!("person:{id}") } else { id }, waypoints }
+            Route { id: if clashes { format!("person:{id}") } else { id }, waypoints, is_instant }
         };
         std::mem::take(&mut self.nodes).into_iter().enumerate().map(route).collect()
     }

@@ -163,6 +163,7 @@ fn a_bad_line_is_named() {
         ("0 1 2 5 1 2\n0 1 2 5 1\n", "2: 5 numbers"),
         ("0 1 2 5 1 2\n7 1 2 5 1 2\n", "2: time runs backwards"),
         ("title\nt,id,x,y\n0,a,1,2\n\n\n1,a,NaN,2\n", "6: the x `NaN`"),
+        ("t,id,x,y\n# a comment\n#VALUE!,a,1,2", "3: the time `#VALUE!`"),
         ("t,id,x,y\n0,a,1,5,2,5", "2: the row has 6 cells"),
         ("t,id,x,y\n0,a,1,2\n0,a,3,4\n", "3: node `a` has two positions"),
         ("t,id,x,y\n0,a,\"1,234\",2\n", "2: `1,234` may hold"),
