@@ -50,7 +50,10 @@ fn decide(path: &Path, wanted: &mut Manifest, if_present: IfPresent) -> Result<(
             wanted.clone()
         }
         Err(error) if Folder::has_journal(path) && error.is_damage() => {
-            return Err(error.with_help("run the same command with --resume --repair to keep its replications, or with --force to start afresh"));
+            return Err(error.with_help(
+                "run the same command with --resume --repair to keep its \
+             replications, or with --force to start afresh",
+            ));
         }
         Err(error) => return Err(error),
     };

@@ -117,7 +117,8 @@ fn run(arguments: &RunArguments, registry: &Registry) -> Result<()> {
     if log_bytes > HUGE_LOGS {
         let size = report::bytes(log_bytes);
         warn(&format!(
-            "the logs will be huge: about {size}, and twice that while they are joined; --log-time, --log-users and --gzip shrink them"
+            "the logs will be huge: about {size}, and twice that while they are \
+             joined; --log-time, --log-users and --gzip shrink them"
         ));
     }
     for signal in [consts::SIGINT, consts::SIGTERM] {

@@ -117,7 +117,8 @@ fn comparison(summary: &Summary, point: usize, subject: &str, rival: &str) -> Re
     );
     let [bits, rival_bits, rate, rival_rate] = [bits, rival_bits, rate, rival_rate].map(significant);
     Ok(format!(
-        "{subject} sends {saving} {rival} ({bits} against {rival_bits} a subframe), with {change} {rate} against {rival_rate} bit/s/Hz{rate_noise}{outage}."
+        "{subject} sends {saving} {rival} ({bits} against {rival_bits} a subframe), with \
+         {change} {rate} against {rival_rate} bit/s/Hz{rate_noise}{outage}."
     ))
 }
 
@@ -165,6 +166,7 @@ fn over_the_sweep(summary: &Summary, subject: &str, rival: &str) -> Option<Strin
     };
     let (bits, rate) = (words(range(Metric::SignalingBits)?), words(range(Metric::D2dSumRate)?));
     Some(format!(
-        "Over the sweep, {rival} has {bits} times the signaling bits and {rate} times the D2D sum rate of {subject}."
+        "Over the sweep, {rival} has {bits} times the signaling bits and \
+         {rate} times the D2D sum rate of {subject}."
     ))
 }

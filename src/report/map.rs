@@ -91,6 +91,7 @@ pub fn figure(summary: &Summary, point: usize) -> Result<Option<Figure>> {
         }
         base.marker(canvas, to_pixel(0.0, 0.0), 12.0)
     })?;
-    let caption = "The cell in the first replication: the paths of up to 40 users of each role, where each user was last seen, and the partners in the last subframe.";
+    let caption = "The cell in the first replication: the paths of up to 40 users of each role, where \
+     each user was last seen, and the partners in the last subframe.";
     Ok(Some(Figure { name: "map", caption: caption.to_owned(), svg, wide: false }))
 }

@@ -40,7 +40,8 @@ pub fn render(summary: &Summary, [main, planned, details]: &[Vec<Figure>; 3]) ->
                 (table(&overview::main_table(summary, MAX_ROWS), files::SUMMARY))
                 @if !comparisons.rows.is_empty() {
                     h2 { "Paired comparisons" }
-                    p { "All schemes see the same users and channel, so each is compared with the first replication by replication." }
+                    p { "All schemes see the same users and channel, so each is compared \
+                     with the first replication by replication." }
                     (table(&comparisons, files::COMPARISONS))
                 }
                 (gallery("Main metrics", main))

@@ -6,7 +6,8 @@ use std::ops::Range;
 use super::limits;
 use super::tree::{Entry, Flaw, Node, Origin, closer};
 
-const DECIMAL_COMMA: &str = "write decimals with a point, as in 1.5, with no thousands marks; put a space after a comma between values";
+const DECIMAL_COMMA: &str = "write decimals with a point, as in 1.5, with no thousands \
+ marks; put a space after a comma between values";
 
 /// Parses `text[start..]` as one value. `guessed` lists the characters that were not Unicode in the file.
 pub fn parse(text: &str, start: usize, source: usize, guessed: &[usize]) -> Result<Node, Flaw> {
@@ -145,7 +146,11 @@ impl<'a> Parser<'a> {
                 node.origin.span.end = self.at;
             }
             _ if word.is_empty() => {
-                return Err(self.unexpected("a value", "a value is a number, \"text\", a name or something in brackets; the smallest scenario is `()`"));
+                return Err(self.unexpected(
+                    "a value",
+                    "a value is a number, \"text\", a name or something in \
+                 brackets; the smallest scenario is `()`",
+                ));
             }
             _ => {}
         }

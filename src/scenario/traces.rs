@@ -104,7 +104,10 @@ impl Traces {
             if let Some((near, far)) =
                 point.distance_range(role).filter(|&(near, far)| near > FAR_M || far > 10.0 * FAR_M)
             {
-                cautions.push(format!("the `{group}` nodes of {name} lie far from the BS, {near:.0} to {far:.0} m; is `origin_m` right?"));
+                cautions.push(format!(
+                    "the `{group}` nodes of {name} lie far from the BS, \
+                 {near:.0} to {far:.0} m; is `origin_m` right?"
+                ));
             }
             let speeds = |user: &'_ TracedUser| {
                 user.legs_until(end).map(|leg| leg.velocity.length()).fold(0.0, f64::max)
@@ -119,7 +122,8 @@ impl Traces {
                 point.traced[1].iter().find(|user| cus.hash == pairs.hash && ids.contains(user.id()))
             {
                 cautions.push(format!(
-                    "node `{}` of {} has two roles, both CU and pair; split the file with `count` and `skip`, `id_prefix` or `nodes`",
+                    "node `{}` of {} has two roles, both CU and pair; split the file \
+                     with `count` and `skip`, `id_prefix` or `nodes`",
                     user.id(),
                     trace.file
                 ));

@@ -67,7 +67,8 @@ fn instant(pairing: &mut dyn StoredPairing, subframe: &mut Subframe<'_>) {
     let data_share = subframe.data_share(subframe.account.last_matching_bits + couples * share_bits);
     let aim = before_charge(subframe.min_rate(), data_share);
     subframe.pair_up(pairing, |_, _, rates| {
-        // Negative if the CU cannot reach its aim. Single precision, like the rates themselves, since this division is made for every couple.
+        // Negative if the CU cannot reach its aim. Single precision, like the rates themselves, since this
+        // division is made for every couple.
         f64::from((1.0 - aim as f32 / rates.cu as f32) * rates.d2d as f32) * data_share
     });
     let decision_bits = subframe.couples().len() as u64 * share_bits;

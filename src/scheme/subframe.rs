@@ -119,11 +119,11 @@ impl<'a> Subframe<'a> {
                 // The last pair is repeated to fill whole vectors.
                 let [cu_rates, d2d_rates] = reported.table_row(row);
                 table.write_row_in_vectors(simd, row, #[inline(always)] |first| {
-                    let (cu_rates, d2d_rates) = (&cu_rates[first..first + WIDTH], &d2d_rates[first..first + WIDTH]);
+                    let (r_c, r_d) = (&cu_rates[first..first + WIDTH], &d2d_rates[first..first + WIDTH]);
                     let mut payoffs = [0.0; WIDTH];
                     for lane in 0..WIDTH {
                         let pair = pairs.get(first + lane).or(pairs.last()).copied().unwrap_or(0);
-                        payoffs[lane] = payoff(cu, pair, Rates::widened([direct, cu_rates[lane], d2d_rates[lane]]));
+                        payoffs[lane] = payoff(cu, pair, Rates::widened([direct, r_c[lane], r_d[lane]]));
                     }
                     payoffs
                 });

@@ -186,7 +186,8 @@ impl DecimalMarks {
         self.comma |= comma.is_some();
         if self.point && self.comma {
             return Err(format!(
-                "the {what} `{text}` mixes points and commas in the file's numbers; use one decimal mark and no thousands marks"
+                "the {what} `{text}` mixes points and commas in the file's numbers; \
+                 use one decimal mark and no thousands marks"
             ));
         }
         let Some((whole, decimals)) = comma else { return number(text, what) };

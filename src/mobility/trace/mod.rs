@@ -134,7 +134,8 @@ impl Trace {
                 "file",
                 format!("the coordinates in `{}` look like longitude and latitude, not metres", self.file),
                 format!(
-                    "give the base station's place, as in `origin_lon_lat: ({:.6}, {:.6})`, to project them{escape}",
+                    "give the base station's place, as in `origin_lon_lat: \
+                     ({:.6}, {:.6})`, to project them{escape}",
                     middle.x, middle.y
                 ),
             )?;
