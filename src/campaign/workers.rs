@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rayon::ThreadPool;
 
@@ -13,8 +13,9 @@ use crate::output::{Checkpoint, Finished, Job, JobLogs, Journal, LogOptions, Sta
 use crate::scenario::Study;
 use crate::simulation::Simulation;
 
-/// Subframes between two looks at the clock and the stop flag.
-const STRIDE: u64 = 16;
+/// About how long a job runs between two looks at the clock and the stop flag.
+const GLANCE: Duration = Duration::from_micros(500);
+const MAX_STRIDE: u64 = 64;
 
 pub struct Workers<'a> {
     pub study: &'a Study,
@@ -114,10 +115,11 @@ impl Workers<'_> {
         let mut simulation = self.simulation(job, checkpoint.as_ref())?;
         let saved_logs = checkpoint.map(|checkpoint| checkpoint.logs).unwrap_or_default();
         let mut logs = JobLogs::open(self.folder, job, &self.study.points[job.point], self.logs, saved_logs)?;
-        let mut saved_at = Instant::now();
+        let (mut saved_at, mut stride) = (Instant::now(), 1);
         loop {
-            let before = simulation.progress();
-            simulation.advance(STRIDE, &mut logs)?;
+            let (before, started) = (simulation.progress(), Instant::now());
+            simulation.advance(stride, &mut logs)?;
+            stride = if started.elapsed() < GLANCE { MAX_STRIDE.min(2 * stride) } else { stride.div_ceil(2) };
             self.progress.advance(simulation.progress() - before);
             if simulation.is_finished() {
                 return Ok(Finished { job, outcome: simulation.into_outcome(), logs: logs.finish()? });

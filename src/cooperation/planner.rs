@@ -114,6 +114,13 @@ impl Planner {
         plans
     }
 
+    /// The plans of couples with the given mean SNRs.
+    pub fn plans_for(&self, means: &[Snrs], min_rate: f64) -> Vec<Plan> {
+        let mut plans = vec![Plan::unacceptable(0.0); means.len()];
+        self.solver.solve(|index| (means[index], self.mean_rate(means[index].dt_dr)), min_rate, &mut plans);
+        plans
+    }
+
     fn solve(
         &self,
         scene: Scene<'_>,

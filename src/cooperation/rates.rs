@@ -3,12 +3,13 @@
 use std::f32::consts::LOG2_E;
 
 use fearless_simd::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::channel::{BLOCK, Block};
 use crate::math::lanes::{LANES, ln_1p, load, store, vectorised};
 
 /// The linear SNRs of a couple's four links.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Snrs {
     /// From the CU to the base station.

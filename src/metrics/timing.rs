@@ -46,6 +46,25 @@ impl Timing {
         (subframe - subframe % length + length).min(self.total)
     }
 
+    /// Where the outage window that holds `subframe` ends. If no whole one fits in the measured time, that
+    /// time is one window.
+    pub fn window_end(&self, subframe: u64) -> u64 {
+        let usual = self.end_of(subframe, self.window);
+        match self.whole_windows() {
+            0 if subframe < self.warmup => usual.min(self.warmup),
+            0 => self.total,
+            _ => usual,
+        }
+    }
+
+    /// Whether the window that ends at `end` is measured. One that is cut short is not, unless it is the only one.
+    pub fn window_counts(&self, end: u64) -> bool {
+        match self.whole_windows() {
+            0 => end > self.warmup,
+            _ => end.is_multiple_of(self.window) && end - self.window >= self.warmup,
+        }
+    }
+
     /// Outage windows that lie wholly in the measured time.
     pub fn whole_windows(&self) -> u64 {
         (self.total / self.window).saturating_sub(self.warmup.div_ceil(self.window))

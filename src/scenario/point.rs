@@ -132,7 +132,7 @@ impl Point {
         let mut cautions = Vec::new();
         if self.timing.whole_windows() == 0 {
             cautions.push(
-                "no whole outage window fits in the measured time, so `outage` is judged on part of one",
+                "no whole outage window fits in the measured time, so `outage` takes that time as one window",
             );
         } else if warmup % window != 0 || total % window != 0 {
             cautions.push(
@@ -144,6 +144,7 @@ impl Point {
                 "the run ends inside a frame, whose pairing messages are then spread over fewer subframes",
             );
         }
+        cautions.extend(self.scenario.schemes.values().filter_map(|scheme| scheme.caution(warmup, window)));
         cautions
     }
 }

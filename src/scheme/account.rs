@@ -1,10 +1,12 @@
 //! What the engine keeps on behalf of one scheme: its couples, its decisions and its ledger.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::grants::{Grants, Receipts};
-use super::ledger::Ledger;
-use crate::cooperation::{Lineup, Plan};
+use super::ledger::{Ledger, MatchingBits};
+use crate::cooperation::{Lineup, Plan, Snrs};
 use crate::matching::{Matching, Pairing, PayoffTable};
 use crate::mobility::{Crowd, Role, User};
 use crate::random::Dice;
@@ -46,8 +48,9 @@ pub struct Account {
     /// If `couples` were made for the whole frame, the share of air time that their plans leave for data.
     pub planned_data_share: Option<f64>,
     pub receipts: Receipts,
-    /// The size of the last matching: the best guess at the next one's.
-    pub last_matching_bits: u64,
+    pub matching_bits: MatchingBits,
+    /// By CU: its couple's mean SNRs at the frame's start. Kept only under the charge, which may change.
+    pub reported_means: BTreeMap<usize, Snrs>,
     /// A number that changes whenever `couples` or their places do.
     #[serde(skip)]
     pub version: u64,
@@ -73,7 +76,8 @@ impl Account {
             worth: (0.0, 0.0),
             planned_data_share: None,
             receipts: Receipts::default(),
-            last_matching_bits: 0,
+            matching_bits: MatchingBits::default(),
+            reported_means: BTreeMap::new(),
             version: 0,
             lineups: Default::default(),
             grants: Grants::default(),
@@ -111,7 +115,7 @@ impl Account {
         let (table, matching) = (&self.table, &mut self.matching);
         matching.reset(table);
         pairing.pair(table, &mut dice, matching);
-        self.last_matching_bits = self.ledger.book_matching(matching.messages);
+        self.matching_bits.add(self.ledger.book_matching(matching.messages));
         self.version += 1;
         self.planned_data_share = None;
         self.couples.clear();

@@ -1,7 +1,8 @@
 //! What a scheme can see and do at the start of a frame.
 
 use super::account::{Account, Couple};
-use super::ledger::{Message, before_charge};
+use super::ledger::Message;
+use super::planning::Planning;
 use crate::channel::Link;
 use crate::cooperation::{Planner, Scene, Snrs};
 use crate::matching::Pairing;
@@ -72,58 +73,28 @@ impl<'a> Frame<'a> {
             self.account.table.write_rows(|_, row| row.fill(0.0));
         } else {
             self.account.ledger.book(Message::MeanGain, (cus + cus * pairs + 2 * pairs) as u64);
-            // The charge depends on the pairing and the pairing on the charge, so pair on a forecast.
-            let share = self.data_share(self.account.last_matching_bits, cus.min(pairs));
-            let plans = self.planner.table(self.scene, before_charge(self.min_rate, share));
-            self.account.table.write_rows(|row, payoffs| {
-                for (payoff, plan) in payoffs.iter_mut().zip(&plans[row * pairs..]) {
-                    *payoff = net_payoff(plan.payoff(), share);
-                }
-            });
+            self.planning().fill_table();
         }
         self.account.pair_up(pairing, self.seed.stream(Purpose::Pairing, 0, self.index));
         if pairing.is_blind() {
             self.account.ledger.book(Message::MeanGain, 4 * self.account.couples.len() as u64);
         }
-        self.plan();
+        self.planning().plan_new_couples(pairing.is_blind());
+        let Scene { channel, crowd } = self.scene;
+        for couple in &mut self.account.couples {
+            // The CU's rate hangs on its own link and on the relay's, so take the slower of the two.
+            let links = [Link::CuToBs { cu: couple.cu }, Link::DtToBs { pair: couple.pair }];
+            let [own, relay] = links.map(|link| channel.coherence_subframes(link, crowd, self.time));
+            couple.coherence_subframes = own.max(relay);
+        }
     }
 
     /// Leaves every CU on its direct link for the frame.
     pub(crate) fn pair_nobody(&mut self) {
-        self.account.planned_data_share = Some(self.data_share(0, 0));
+        self.account.planned_data_share = Some(self.planning().data_share(0, 0));
     }
 
-    /// Solves the couples' thresholds for the charge that the frame will really bear.
-    fn plan(&mut self) {
-        let Scene { channel, crowd } = self.scene;
-        let share = self.data_share(0, self.account.couples.len());
-        let places: Vec<(usize, usize)> = self.account.matching.couples().collect();
-        let plans = self.planner.plans(self.scene, &places, before_charge(self.min_rate, share));
-        for (couple, plan) in self.account.couples.iter_mut().zip(plans) {
-            couple.plan = Some(plan);
-            couple.payoff = net_payoff(plan.payoff(), share);
-            // The CU's rate hangs on its own link and on the relay's, so take the slower of the two.
-            couple.coherence_subframes = [Link::CuToBs { cu: couple.cu }, Link::DtToBs { pair: couple.pair }]
-                .map(|link| channel.coherence_subframes(link, crowd, self.time))
-                .into_iter()
-                .fold(1.0, f64::max);
-        }
-        self.account.planned_data_share = Some(share);
-        self.account.appraise();
+    fn planning(&mut self) -> Planning<'_> {
+        Planning { scene: self.scene, planner: self.planner, account: self.account, min_rate: self.min_rate }
     }
-
-    /// The data share if `more_bits` are still sent now, and each couple sends 3 gains and a decision in
-    /// every subframe.
-    fn data_share(&self, more_bits: u64, couples: usize) -> f64 {
-        let ledger = &self.account.ledger;
-        let decision_bits = if self.planner.is_steady() { ledger.sizes.share_bits.max(1) } else { 1 };
-        let gains = (self.cus().len() + 3 * couples) as u64;
-        let subframe_bits =
-            gains * u64::from(ledger.sizes.csi_bits) + couples as u64 * u64::from(decision_bits);
-        ledger.frame_data_share(more_bits, subframe_bits)
-    }
-}
-
-fn net_payoff(payoff: f64, data_share: f64) -> f64 {
-    if payoff < 0.0 { payoff } else { payoff * data_share }
 }

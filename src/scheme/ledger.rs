@@ -76,8 +76,8 @@ pub struct Ledger {
     /// The bits sent at the start of this frame, and the number of subframes over which they are spread.
     frame_bits: u64,
     frame_length: u64,
-    /// The bits sent since the frame or subframe began.
-    open_bits: u64,
+    /// The bits sent in this subframe; `None` at a frame's start.
+    subframe_bits: Option<u64>,
     /// What the metrics have not collected yet.
     count: Count,
 }
@@ -92,24 +92,18 @@ impl Ledger {
             id_bits: 0,
             frame_bits: 0,
             frame_length: 1,
-            open_bits: 0,
+            subframe_bits: None,
             count: Count::default(),
         }
     }
 
     pub fn begin_frame(&mut self, length: u64) {
-        (self.frame_length, self.open_bits) = (length, 0);
-    }
-
-    /// Spreads what was sent at the frame's start over the frame, and hands it to the metrics.
-    pub fn close_frame_start(&mut self) -> Count {
-        self.frame_bits = self.open_bits;
-        self.collect()
+        (self.frame_length, self.frame_bits, self.subframe_bits) = (length, 0, None);
     }
 
     #[inline]
     pub fn begin_subframe(&mut self) {
-        self.open_bits = 0;
+        self.subframe_bits = Some(0);
     }
 
     pub fn collect(&mut self) -> Count {
@@ -133,7 +127,7 @@ impl Ledger {
             Message::Answer | Message::Decision | Message::Other => 1,
         };
         self.count.bits[message as usize] += count * u64::from(size);
-        self.open_bits += count * u64::from(size);
+        *self.subframe_bits.as_mut().unwrap_or(&mut self.frame_bits) += count * u64::from(size);
         if matches!(message, Message::Gain | Message::MeanGain) {
             self.count.reports += count;
         }
@@ -141,7 +135,7 @@ impl Ledger {
 
     /// Books a matching's messages, and returns their size in bits.
     pub fn book_matching(&mut self, messages: Messages) -> u64 {
-        let before = self.open_bits;
+        let before: u64 = self.count.bits.iter().sum();
         self.count.matchings += 1;
         self.count.rounds += messages.rounds;
         self.book(Message::Price, messages.prices);
@@ -149,7 +143,7 @@ impl Ledger {
         self.book(Message::Answer, messages.answers);
         self.book(Message::Assignment, messages.assignments);
         self.book(Message::Other, messages.other_bits);
-        self.open_bits - before
+        self.count.bits.iter().sum::<u64>() - before
     }
 
     /// The share of air time left for data in a subframe that bears these bits; 1 without the charge.
@@ -165,12 +159,36 @@ impl Ledger {
     /// The data share of the present subframe, if `more_bits` are still to be sent in it.
     #[inline]
     pub fn subframe_data_share(&self, more_bits: u64) -> f64 {
-        self.data_share(self.frame_bits, self.open_bits + more_bits)
+        self.data_share(self.frame_bits, self.subframe_bits.unwrap_or(0) + more_bits)
     }
 
-    /// At a frame's start: the data share if `more_bits` are still sent now, and `subframe_bits` in each subframe.
+    /// The data share if the frame's start takes `more_bits` beyond those booked, and each subframe `subframe_bits`.
     pub fn frame_data_share(&self, more_bits: u64, subframe_bits: u64) -> f64 {
-        self.data_share(self.open_bits + more_bits, subframe_bits)
+        self.data_share(self.frame_bits + more_bits, subframe_bits)
+    }
+}
+
+/// A running mean of the size of matchings. The last size alone would be a poor guess: a dear auction would
+/// scare everyone off, which makes the next one cheap, and so on in turn.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct MatchingBits {
+    mean: f64,
+    seen: u8,
+}
+
+impl MatchingBits {
+    /// About this many matchings are remembered.
+    const MEMORY: u8 = 16;
+
+    #[inline]
+    pub fn add(&mut self, bits: u64) {
+        self.seen = Self::MEMORY.min(self.seen + 1);
+        self.mean += (bits as f64 - self.mean) / f64::from(self.seen);
+    }
+
+    #[inline]
+    pub fn forecast(self) -> u64 {
+        self.mean as u64
     }
 }
 

@@ -88,6 +88,23 @@ impl SchemeSettings {
         )
     }
 
+    /// A warning if the scheme cannot show its worth with this warm-up and outage window, in subframes.
+    pub fn caution(&self, warmup: u64, window: u64) -> Option<&'static str> {
+        match self {
+            Self::PerSubframe(PerSubframeSettings { qos: Qos::Average(_), .. }) if warmup < 500 => Some(
+                "`Average` is measured before its weights have settled; give it a `time.warmup_s` of 1,000 subframes or more",
+            ),
+            Self::TwoTimescale(TwoTimescaleSettings { policy: PolicySettings::Tracking(_), .. })
+                if window < 100 =>
+            {
+                Some(
+                    "`Tracking` holds back much of an outage window this short; set `time.outage_window_subframes`",
+                )
+            }
+            _ => None,
+        }
+    }
+
     /// Checks the settings and makes the scheme.
     pub fn build(&self, registry: &Registry) -> Checked<Box<dyn StoredScheme>> {
         Ok(match self {
@@ -97,11 +114,16 @@ impl SchemeSettings {
                 policy: settings.policy.build(registry).under("policy")?,
             }),
             Self::PerSubframe(PerSubframeSettings { pairing, qos }) => {
+                let built = pairing.build(registry).under("pairing")?;
                 if let Qos::Average(tuning) = qos {
-                    tuning.check().under("qos")?;
+                    let price_step = if let PairingSettings::Auction(auction) = pairing {
+                        auction.price_step
+                    } else {
+                        1.0
+                    };
+                    tuning.check(price_step).under("qos")?;
                 }
-                let pairing = pairing.build(registry).under("pairing")?;
-                Box::new(PerSubframe { pairing, qos: qos.clone(), weights: Vec::new() })
+                Box::new(PerSubframe { pairing: built, qos: qos.clone(), weights: Vec::new() })
             }
             Self::Custom(custom) => registry.schemes.make(custom, "scheme")?,
         })

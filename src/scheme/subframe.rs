@@ -175,6 +175,13 @@ impl<'a> Subframe<'a> {
         );
     }
 
+    /// Parts the couples of [`Subframe::pair_up`] in which the CU cannot reach `rate`.
+    pub(crate) fn part_couples_below(&mut self, rate: f64) {
+        let (scene, reported) = (self.scene, self.gains.reported());
+        self.account.couples.retain(|couple| reported.rates(scene, couple.row, couple.column).cu >= rate);
+        self.account.appraise();
+    }
+
     /// Decides the share of every couple of [`Subframe::pair_up`] by `share(cu, rates)`.
     #[inline]
     pub(crate) fn decide_all(&mut self, share: impl Fn(usize, Rates) -> f64) {

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::metrics::{SchemeOutcome, Tally};
 use crate::mobility::{Crowd, Role, User};
 use crate::scenario::Point;
-use crate::scheme::{ALONE, Account, Frame, Ledger, Message, Registry, StoredScheme, Subframe};
+use crate::scheme::{ALONE, Account, Frame, Ledger, Message, Planning, Registry, StoredScheme, Subframe};
 
 pub struct Contestant {
     index: usize,
@@ -65,9 +65,11 @@ impl Contestant {
         }
     }
 
-    pub fn after_turnover(&mut self, stage: &Stage<'_>) {
-        self.books.account.follow(stage.scene.crowd);
-        self.books.forecast.follow_turnover(&self.books.account, stage);
+    pub fn after_turnover(&mut self, stage: &mut Stage<'_>) {
+        let (account, min_rate) = (&mut self.books.account, stage.min_rate());
+        account.follow(stage.scene.crowd);
+        Planning { scene: stage.scene, planner: stage.planner, account, min_rate }.replan();
+        self.books.forecast.follow_turnover(account, stage);
     }
 
     pub fn start_frame(&mut self, stage: &mut Stage<'_>) -> Result<()> {
@@ -85,7 +87,7 @@ impl Contestant {
         });
         let measured =
             end.saturating_sub(timing.warmup.max(stage.subframe)) as f64 / (end - stage.subframe) as f64;
-        tally.add_messages(account.ledger.close_frame_start(), measured);
+        tally.add_messages(account.ledger.collect(), measured);
         forecast.start_frame(account, stage);
         self.check_conduct(stage)
     }
@@ -136,7 +138,7 @@ impl Contestant {
     fn end_stretch(&mut self, stage: &Stage<'_>, observer: &mut dyn Observer) -> Result<()> {
         let (timing, end) = (&stage.point.timing, stage.subframe + 1);
         self.books.close_stretch(stage, end);
-        if end == self.books.window_end || end == timing.warmup && timing.whole_windows() == 0 {
+        if end == self.books.window_end {
             (0..stage.scene.crowd.present(Role::Cu).len())
                 .for_each(|row| self.books.close_window(stage, row, end));
         }
@@ -235,7 +237,7 @@ impl Books {
 
     fn begin_stretch(&mut self, point: &Point, start: u64) {
         let timing = &point.timing;
-        self.window_end = timing.end_of(start, timing.window);
+        self.window_end = timing.window_end(start);
         let next_moment = if start < timing.warmup { timing.warmup } else { self.tally.moment_end(timing) };
         self.stretch_end = self.window_end.min(timing.end_of(start, timing.frame)).min(next_moment);
     }
@@ -257,12 +259,9 @@ impl Books {
         }
     }
 
-    /// Ends a CU's window before subframe `end`. Only whole windows count, unless the measured time holds none.
+    /// Ends a CU's window before subframe `end`.
     fn close_window(&mut self, stage: &Stage<'_>, row: usize, end: u64) {
-        let timing = &stage.point.timing;
-        let is_whole =
-            self.window_end.is_multiple_of(timing.window) && self.window_end - timing.window >= timing.warmup;
-        let counts = is_whole || timing.whole_windows() == 0 && end > timing.warmup;
+        let counts = stage.point.timing.window_counts(self.window_end);
         if let Some(rate) = self.account.receipts.close_window(row, end).filter(|_| counts) {
             self.tally.close_window(stage.scene.crowd.present(Role::Cu)[row], rate);
         }

@@ -136,8 +136,8 @@ impl<'a> Simulation<'a> {
             let (stage, contestants) = self.stage();
             contestants.iter_mut().for_each(|contestant| contestant.before_turnover(user, &stage));
             self.crowd.toggle_presence(user);
-            let (stage, contestants) = self.stage();
-            contestants.iter_mut().for_each(|contestant| contestant.after_turnover(&stage));
+            let (mut stage, contestants) = self.stage();
+            contestants.iter_mut().for_each(|contestant| contestant.after_turnover(&mut stage));
         }
         self.begin_leg(user);
     }

@@ -65,3 +65,54 @@ fn a_saturated_scheme_gets_no_data_through_and_is_called_so() {
         [0.0, 0.0, 1.0]
     );
 }
+
+#[test]
+fn a_dear_auction_does_not_swing_between_all_couples_and_none() {
+    let lab = Lab::new(
+        r#"(replications: 1, time: (duration_s: 2, warmup_s: 1, subframes_per_frame: 20), signaling: (charge: true),
+            radio: (channel_bandwidth_mhz: 0.5), schemes: {"s": TwoTimescale(pairing: Auction(price_step: 0.1))})"#,
+    );
+    let each_subframe =
+        "--set radio.channel_bandwidth_mhz=2 --set schemes.s=PerSubframe(pairing:Auction(price_step:0.1))";
+    for flags in ["", each_subframe] {
+        lab.ok(&format!("run cell.ron -o out --force --log subframes {flags}"));
+        let rows = lab.table("out/subframes.csv");
+        let rates: Vec<f64> =
+            rows.iter().filter(|row| !row["pair"].is_empty()).map(|row| number(row, "cu_rate")).collect();
+        assert!(
+            rates.len() > rows.len() / 5
+                && (rates.iter().sum::<f64>() / rates.len() as f64 - 1.8).abs() < 0.03
+        );
+        let summary = d2dsim::Summary::open(lab.path("out")).unwrap();
+        assert!(mean(&summary, 0, "s", "d2d_sum_rate") > 5.0 && mean(&summary, 0, "s", "d2d_utility") >= 0.0);
+    }
+}
+
+#[test]
+fn more_pairs_do_not_price_couples_out_of_a_narrow_channel() {
+    let summary = simulate(
+        r#"(replications: 30, time: (duration_s: 1), signaling: (charge: true), radio: (channel_bandwidth_mhz: 0.08),
+            schemes: {"s": TwoTimescale(pairing: Optimal)}, sweep: {"d2d.count": [5, 20]})"#,
+        &[],
+    );
+    assert!(mean(&summary, 1, "s", "d2d_sum_rate") > 0.8 * mean(&summary, 0, "s", "d2d_sum_rate"));
+    assert!(mean(&summary, 1, "s", "planned_outage") < mean(&summary, 0, "s", "planned_outage"));
+}
+
+#[test]
+fn plans_follow_the_charge_when_users_leave_inside_a_frame() {
+    let lab = Lab::new(
+        r#"(replications: 1, time: (duration_s: 1), signaling: (charge: true), radio: (channel_bandwidth_mhz: 0.15),
+            cellular: (mobility: Trace(file: "t.csv")), d2d: (placement: At([(250, 0)])), channel: (fading: Off),
+            schemes: {"s": TwoTimescale()})"#,
+    );
+    // Nine CUs that nobody can help leave early, and their channels with them.
+    let leavers: String = (1..10).map(|cu| format!("0,{cu},-900,0\n0.1,{cu},-900,0\n")).collect();
+    lab.write("t.csv", format!("t,id,x,y\n0,0,500,0\n9,0,500,0\n{leavers}"));
+    lab.ok("run cell.ron -o out");
+    let stayer = &lab.table("out/users.csv")[0];
+    assert!(
+        number(stayer, "matched_share") == 1.0 && (number(stayer, "rate") - 1.8).abs() < 1e-6,
+        "{stayer:?}"
+    );
+}

@@ -72,7 +72,7 @@ const KEYS: &[(&str, &[&str])] = &[
     ("schemes.two.pairing", PAIRINGS),
     ("schemes.each.pairing", PAIRINGS),
     ("schemes.two.policy", &["Tracking()", "Tracking(gain: #, reserve: #)"]),
-    ("schemes.each.qos", &["Average()", "Average(step: #, initial_weight: #, max_weight: 100)"]),
+    ("schemes.each.qos", &["Average()", "Average(step: #, initial_weight: #, max_worth_bps_hz: 100)"]),
     (
         "sweep",
         &[

@@ -96,3 +96,18 @@ fn a_cu_that_nothing_can_satisfy_does_not_starve_the_others() {
         (number(&users[0], "rate") - 1.8).abs() < 0.03 && (number(&cell("")[0], "rate") - 1.8).abs() < 0.03
     );
 }
+
+#[test]
+fn average_meets_the_minimum_at_any_scale_of_rates() {
+    let summary = simulate(
+        r#"(replications: 2, time: (duration_s: 3, warmup_s: 3),
+            schemes: {"s": PerSubframe(pairing: Optimal, qos: Average())},
+            sweep: {"radio.min_rate_bps_hz,cellular.placement.inner_m,cellular.placement.outer_m":
+                [(0.1, 1200, 1200), (0.3, 800, 800), (0.05, 500, 500), (9, 50, 50)]})"#,
+        &[],
+    );
+    for (point, minimum) in [0.1, 0.3, 0.05, 9.0].into_iter().enumerate() {
+        let rate = mean(&summary, point, "s", "cu_rate");
+        assert!((rate / minimum - 1.0).abs() < 0.02, "{rate} against {minimum}");
+    }
+}
