@@ -55,12 +55,16 @@ fn decide(path: &Path, wanted: &mut Manifest, if_present: IfPresent) -> Result<(
              replications, or with --force to start afresh",
             ));
         }
+        Err(error) if error.is_damage() => {
+            return Err(error.with_help("move it away, or name another folder with -o"));
+        }
         Err(error) => return Err(error),
     };
     if if_present == IfPresent::Replace {
         return Folder::protect(path, wanted, Some(&old)).map(|()| (Step::Replace, Some(old)));
     }
-    if wanted.logs.kinds.is_empty() {
+    let wants_logs = !wanted.logs.kinds.is_empty();
+    if !wants_logs {
         wanted.logs = old.logs.clone();
     }
     let refusal = |what: &str, help: &str| {
@@ -72,18 +76,26 @@ fn decide(path: &Path, wanted: &mut Manifest, if_present: IfPresent) -> Result<(
             "replace it with --force, or name another folder with -o",
         );
     }
-    let is_whole = old.complete && old.certain_files().all(|name| path.join(name).exists());
-    match if_present {
-        IfPresent::Keep | IfPresent::Resume if is_whole && old.points == wanted.points => {
+    // A shard is of no use without the journal that `merge` reads.
+    let lost_journal =
+        (old.shard.is_some() && !Folder::has_journal(path)).then(|| "its checkpoints are gone".to_owned());
+    let flaw = if old.complete {
+        old.flaw(path, wants_logs).or(lost_journal)
+    } else {
+        Some("it is unfinished".to_owned())
+    };
+    match (if_present, flaw) {
+        (IfPresent::Keep | IfPresent::Resume, None) if old.points == wanted.points => {
             Ok((Step::Reuse, Some(old)))
         }
-        IfPresent::Keep if old.points != wanted.points => refusal(
+        (IfPresent::Keep, None) => refusal(
             "this run with fewer replications",
             "add the new ones with --resume, or start afresh with --force",
         ),
-        IfPresent::Keep => {
-            refusal("this run, unfinished", "continue it with --resume, or start afresh with --force")
-        }
+        (IfPresent::Keep, Some(flaw)) => refusal(
+            &format!("this run, but {flaw}"),
+            "complete it with --resume, or start afresh with --force",
+        ),
         _ => Ok((Step::Start, Some(old))),
     }
 }
@@ -95,7 +107,9 @@ fn difference(old: &Manifest, new: &Manifest) -> Option<String> {
     } else if old.shard != new.shard {
         Some(old.shard.map_or("it is not a shard".to_owned(), |shard| format!("it is shard {shard}")))
     } else {
-        let shrinks = old.points.iter().zip(&new.points).any(|(old, new)| asks_less(old, new));
+        // An unfinished run may be cut short, as when it turns out to need days.
+        let shrinks =
+            old.complete && old.points.iter().zip(&new.points).any(|(old, new)| asks_less(old, new));
         shrinks.then(|| "it has more replications, or a stricter precision target".to_owned())
     }
 }
@@ -108,12 +122,23 @@ pub fn foreignness(old: &Manifest, new: &Manifest) -> Option<String> {
             Some((path, _)) if !old.inputs.is_empty() => {
                 format!("the input file {path} differs from the one that it read")
             }
-            _ => "its scenario differs".to_owned(),
+            _ => match old
+                .scenario
+                .lines()
+                .zip(new.scenario.lines())
+                .find(|(old, new)| old != new && !old.contains("replications:"))
+            {
+                Some((old, _)) if old.len() < 200 => {
+                    format!("its scenario has `{}`", old.trim().trim_end_matches(','))
+                }
+                _ => "its scenario differs".to_owned(),
+            },
         })
     } else if old.numerics != new.numerics {
         Some(format!("it was made by a build (version {}) whose numbers may differ", old.version))
     } else {
-        (old.logs != new.logs).then(|| "it was made with other logs".to_owned())
+        (old.logs != new.logs)
+            .then(|| "it was made with other logs (leave out the log flags to keep those)".to_owned())
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::admission::{Admission, admit, foreignness};
 use super::{IfPresent, Illustrator, conclude, open_journal};
 use crate::error::{Error, Result};
-use crate::output::{Job, Journal, LogReader, Manifest, Shard};
+use crate::output::{Folder, Job, Journal, LogReader, Manifest, Shard};
 
 pub fn merge(
     folders: &[PathBuf],
@@ -21,7 +21,13 @@ pub fn merge(
         return Err(Error::input(format!("{} is one of the shards", folder.display()))
             .with_help("name another folder with -o"));
     }
-    let mut wanted = Manifest { shard: None, complete: false, fingerprint: None, ..shards[0].1.clone() };
+    let mut wanted = Manifest {
+        shard: None,
+        complete: false,
+        fingerprint: None,
+        log_bytes: BTreeMap::new(),
+        ..shards[0].1.clone()
+    };
     wanted.timings.wall_s = shards.iter().map(|(_, shard)| shard.timings.wall_s).sum();
     let (folder, manifest) = match admit(destination, wanted, if_present)? {
         Admission::Finished(manifest) => return Ok(manifest),
@@ -82,8 +88,11 @@ fn gather(folders: &[PathBuf]) -> Result<Vec<(&Path, Manifest)>> {
                 );
             }
         }
-        if !manifest.complete {
-            return refusal(format!("shard {shard} in {name} is unfinished"), "run it again with --resume");
+        if !manifest.complete || !Folder::has_journal(folder) {
+            return refusal(
+                format!("shard {shard} in {name} is unfinished, or has lost its checkpoints"),
+                "run it again with --resume",
+            );
         }
         count = shard.count;
         if let Some((twin, _)) = shards.insert(shard.index, (folder, manifest)) {

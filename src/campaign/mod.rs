@@ -17,7 +17,7 @@ pub use self::precision::refuse_shards;
 use self::workers::Workers;
 use crate::error::{Error, Result};
 use crate::output::{
-    Finished, Folder, Job, JobLogs, Journal, LogOptions, LogReader, Manifest, Shard, assemble_log,
+    Finished, Folder, Job, JobLogs, Journal, LogOptions, LogReader, Manifest, Shard, assemble_log, files,
     write_tables,
 };
 use crate::scenario::Study;
@@ -116,6 +116,9 @@ pub fn run(
         Admission::Open(folder, manifest) => (folder, manifest),
     };
     let repair = options.if_present == IfPresent::Repair;
+    if !Folder::has_journal(&folder.path) && folder.path.join(files::SUMMARY).exists() {
+        progress.note("the folder's checkpoints are gone, so its replications are computed again");
+    }
     let mut journal = open_journal(&folder, &manifest, repair)?;
 
     let threads =
@@ -143,7 +146,12 @@ pub fn run(
             &mut journal,
         );
         match batch.and_then(|()| precision::raise_counts(&manifest.points, &mut counts, &journal)) {
-            Ok(precision::Verdict::Raised) => {}
+            Ok(precision::Verdict::Raised) => {
+                progress.note(&format!(
+                    "precision target not met yet; going on to {} replications",
+                    counts.iter().sum::<u64>()
+                ));
+            }
             Ok(precision::Verdict::Settled(misses)) => break Ok(misses),
             Err(error) => break Err(error),
         }
@@ -194,7 +202,8 @@ fn conclude(
 ) -> Result<Manifest> {
     let (fingerprint, notes) = write_tables(&folder.path, &manifest, journal)?;
     for place in 0..manifest.logs.kinds.len() {
-        assemble_log(&folder.path, &manifest.logs, place, journal)?;
+        let length = assemble_log(&folder.path, &manifest.logs, place, journal)?;
+        manifest.log_bytes.insert(manifest.logs.file_name(manifest.logs.kinds[place]), length);
     }
     manifest.warnings =
         manifest.warnings.into_iter().chain(notes).collect::<indexmap::IndexSet<_>>().into_iter().collect();

@@ -63,6 +63,7 @@ fn execute(command: Command, registry: &Registry) -> Result<()> {
         }
         Command::Report { folder } => {
             let manifest = Summary::open(&folder)?.manifest;
+            manifest.warnings.iter().for_each(|warning| warn(warning));
             let _lock = Folder::lock(&folder)?;
             report::draw(&folder, &manifest)?;
             show(&folder, manifest, false)
@@ -75,6 +76,10 @@ fn execute(command: Command, registry: &Registry) -> Result<()> {
             let study = load(&arguments.scenario, registry)?;
             campaign::refuse_shards(&study)?;
             arguments.logs.options().check(&study)?;
+            let longest = study.points.iter().map(|point| point.scenario.replications).max().unwrap_or(0);
+            if arguments.shards >= longest + study.points.len() as u64 {
+                warn("there are more shards than this run can keep busy");
+            }
             print(&slurm::script(&arguments)?)
         }
         Command::Completions { shell } => {
@@ -146,7 +151,9 @@ fn resume_command() -> String {
 }
 
 fn show(folder: &Path, manifest: Manifest, quiet: bool) -> Result<()> {
-    let text = report::for_terminal(&Summary::read(folder, manifest)?)?;
+    let width =
+        terminal_size::terminal_size_of(std::io::stdout()).map_or(usize::MAX, |(width, _)| width.0.into());
+    let text = report::for_terminal(&Summary::read(folder, manifest)?, width)?;
     print(&text)
         .map_err(|error| error.with_help(format!("the results are complete in {}", folder.display())))?;
     if !quiet {

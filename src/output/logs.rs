@@ -143,8 +143,8 @@ fn write_cells(out: &mut Vec<u8>, row: Row, schemes: &[String]) -> io::Result<()
     }
 }
 
-/// Joins the jobs' parts of the run's `place`-th log into its file.
-pub fn assemble_log(folder: &Path, options: &LogOptions, place: usize, journal: &Journal) -> Result<()> {
+/// Joins the jobs' parts of the run's `place`-th log into its file, and returns the file's length.
+pub fn assemble_log(folder: &Path, options: &LogOptions, place: usize, journal: &Journal) -> Result<u64> {
     let log = options.kinds[place];
     let path = folder.join(options.file_name(log));
     let mut file = AtomicFile::create(&path)?;
@@ -156,7 +156,8 @@ pub fn assemble_log(folder: &Path, options: &LogOptions, place: usize, journal: 
         logs[place]
             .copy_file(&job.file(folder, log.name()), |bytes| file.write_all(bytes).doing("write", &path))?;
     }
-    file.commit()
+    file.commit()?;
+    Ok(path.metadata().doing("read", &path)?.len())
 }
 
 /// Cuts the logs of a finished folder back into parts. It must be shown that folder's jobs in order.

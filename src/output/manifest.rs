@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::atomic::write_file;
 use super::journal::Job;
 use super::log_options::LogOptions;
+use super::tables::fingerprint;
 use super::{Stamp, files};
 use crate::error::{Error, Result};
 use crate::scenario::{Precision, Study};
@@ -26,6 +27,8 @@ pub struct Manifest {
     pub complete: bool,
     /// A hash of the three main tables.
     pub fingerprint: Option<String>,
+    /// The length of each log.
+    pub log_bytes: BTreeMap<String, u64>,
     pub name: String,
     pub timings: Timings,
     /// The BLAKE3 hash of each trace, by path.
@@ -120,6 +123,7 @@ impl Manifest {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             complete: false,
             fingerprint: None,
+            log_bytes: BTreeMap::new(),
             name: study.title.clone(),
             timings: Timings { started_unix_s, ..Timings::default() },
             inputs: study
@@ -188,17 +192,34 @@ impl Manifest {
         Stamp { run: blake3::hash(run.as_bytes()).to_string(), numerics: self.numerics.clone() }
     }
 
-    /// The files that a finished run is sure to have.
-    pub fn certain_files(&self) -> impl Iterator<Item = String> {
+    /// Every name outside the checkpoint folder that this run may write, besides the manifest's.
+    pub fn own_files(&self) -> Vec<String> {
+        let logs = self.logs.kinds.iter().map(|&log| self.logs.file_name(log));
         files::ALWAYS
             .map(str::to_owned)
             .into_iter()
-            .chain(self.logs.kinds.iter().map(|&log| self.logs.file_name(log)))
+            .chain(logs)
+            .chain(files::PLOT_NAMES.map(files::plot))
+            .collect()
     }
 
-    /// Every name outside the checkpoint folder that this run may write, besides the manifest's.
-    pub fn own_files(&self) -> Vec<String> {
-        self.certain_files().chain(files::PLOT_NAMES.map(files::plot)).collect()
+    /// Whether the main tables in `folder` are the ones that the run wrote.
+    pub fn tables_are_intact(&self, folder: &Path) -> bool {
+        fingerprint(folder).ok() == self.fingerprint
+    }
+
+    /// What has been lost or changed since the run finished.
+    pub fn flaw(&self, folder: &Path, with_logs: bool) -> Option<String> {
+        let length = |name: &str| folder.join(name).metadata().ok().map(|file| file.len());
+        let lost = files::ALWAYS.into_iter().find(|name| length(name).is_none());
+        let log = self.log_bytes.iter().find(|(name, bytes)| with_logs && length(name) != Some(**bytes));
+        let changed = || {
+            (!self.tables_are_intact(folder))
+                .then(|| "its tables no longer match their fingerprint".to_owned())
+        };
+        lost.or(log.map(|(name, _)| name.as_str()))
+            .map(|name| format!("{name} is missing or has changed"))
+            .or_else(changed)
     }
 
     /// Writes `scenario.ron`, pointed at the traces from where it lies.

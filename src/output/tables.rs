@@ -35,25 +35,17 @@ pub fn quoted(text: &str) -> String {
 struct Table {
     path: PathBuf,
     file: AtomicFile,
-    hasher: blake3::Hasher,
-    line: Vec<u8>,
 }
 
 impl Table {
     fn create(folder: &Path, name: &str, header: &str) -> Result<Self> {
         let path = folder.join(name);
-        let mut table =
-            Self { file: AtomicFile::create(&path)?, path, hasher: blake3::Hasher::new(), line: Vec::new() };
+        let mut table = Self { file: AtomicFile::create(&path)?, path };
         table.row(format_args!("{header}")).map(|()| table)
     }
 
     fn row(&mut self, cells: fmt::Arguments<'_>) -> Result<()> {
-        self.line.clear();
-        writeln!(self.line, "{cells}")
-            .and_then(|()| self.file.write_all(&self.line))
-            .doing("write", &self.path)?;
-        self.hasher.update(&self.line);
-        Ok(())
+        writeln!(self.file, "{cells}").doing("write", &self.path)
     }
 }
 
@@ -106,7 +98,19 @@ pub fn write_tables(
         }
         tables.add_point(point, info, &schemes, &totals)?;
     }
-    Ok((tables.commit()?, notes))
+    tables.commit()?;
+    Ok((fingerprint(folder)?, notes))
+}
+
+/// A hash of the three main tables as they are on disk.
+pub fn fingerprint(folder: &Path) -> Result<String> {
+    let mut all = blake3::Hasher::new();
+    for path in [files::SUMMARY, files::REPLICATIONS, files::USERS].map(|name| folder.join(name)) {
+        let hash = std::fs::File::open(&path)
+            .and_then(|file| Ok(blake3::Hasher::new().update_reader(file)?.finalize()));
+        all.update(hash.doing("read", &path)?.as_bytes());
+    }
+    Ok(all.finalize().to_hex()[..32].to_owned())
 }
 
 fn accumulate(totals: &mut [Totals], outcome: &Outcome) {
@@ -244,11 +248,7 @@ impl Tables {
         Ok(())
     }
 
-    fn commit(self) -> Result<String> {
-        let mut fingerprint = blake3::Hasher::new();
-        for table in [&self.summary, &self.replications, &self.users] {
-            fingerprint.update(table.hasher.finalize().as_bytes());
-        }
+    fn commit(self) -> Result<()> {
         for mut table in [
             self.replications,
             self.users,
@@ -260,7 +260,7 @@ impl Tables {
         ] {
             table.file.commit()?;
         }
-        Ok(fingerprint.finalize().to_hex()[..32].to_owned())
+        Ok(())
     }
 }
 

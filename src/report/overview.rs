@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::legend::wrap;
 use super::numbers::{cell, fixed, interval, significant};
 use super::read::{for_each_row, number, whole};
 use super::{Summary, headline};
@@ -132,7 +133,8 @@ pub fn legend(summary: &Summary) -> String {
     let shard =
         summary.manifest.shard.map_or(String::new(), |shard| format!(" This is shard {shard} alone."));
     match (counts().min().unwrap_or(0), counts().max().unwrap_or(0)) {
-        (_, 0 | 1) => format!("One replication, so there are no intervals.{shard}"),
+        (_, 0) => shard.trim().to_owned(),
+        (_, 1) => format!("One replication, so there are no intervals.{shard}"),
         (fewest, most) if fewest == most => {
             format!("Means of {most} replications, ± half the 95% interval.{shard}")
         }
@@ -142,38 +144,46 @@ pub fn legend(summary: &Summary) -> String {
     }
 }
 
-/// The main table and the answer, as plain text.
-pub fn for_terminal(summary: &Summary) -> Result<String> {
+/// The main table and the answer, as plain text. Columns that do not fit in `width` go in a further table.
+pub fn for_terminal(summary: &Summary, width: usize) -> Result<String> {
     let table = main_table(summary, 120);
-    let head = [
-        table.head.iter().map(|(heading, _)| heading.clone()).collect(),
-        table.head.iter().map(|(_, unit)| (*unit).to_owned()).collect(),
-    ];
-    let lines: Vec<&Vec<String>> = head.iter().chain(&table.rows).collect();
-    let widths: Vec<usize> = (0..table.head.len())
-        .map(|column| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0))
-        .collect();
-    let mut text = format!("{}\n\n", summary.manifest.name);
-    for line in lines {
-        let pad = |(column, (cell, &width)): (usize, (&String, &usize))| {
-            if column < table.text_columns { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
-        };
-        _ = writeln!(
-            text,
-            "{}",
-            line.iter().zip(&widths).enumerate().map(pad).collect::<Vec<_>>().join("  ")
-        );
+    let (headings, units): (Vec<String>, Vec<String>) =
+        table.head.iter().map(|(heading, unit)| (heading.clone(), (*unit).to_owned())).unzip();
+    let lines: Vec<&Vec<String>> = [&headings, &units].into_iter().chain(&table.rows).collect();
+    let size = |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
+    let texts: Vec<usize> = (0..table.text_columns).collect();
+    let mut parts = vec![texts.clone()];
+    for column in table.text_columns..headings.len() {
+        let last = parts.len() - 1;
+        if parts[last].len() > texts.len()
+            && parts[last].iter().map(|&column| size(column) + 2).sum::<usize>() + size(column) > width
+        {
+            parts.push([&texts[..], &[column]].concat());
+        } else {
+            parts[last].push(column);
+        }
+    }
+    let mut text = format!("{}\n", summary.manifest.name);
+    for part in parts {
+        let sizes: Vec<usize> = part.iter().map(|&column| size(column)).collect();
+        text.push('\n');
+        for line in &lines {
+            let pad = |(&column, &size): (&usize, &usize)| match &line[column] {
+                cell if column < table.text_columns => format!("{cell:<size$}"),
+                cell => format!("{cell:>size$}"),
+            };
+            _ = writeln!(text, "{}", part.iter().zip(&sizes).map(pad).collect::<Vec<_>>().join("  "));
+        }
     }
     if table.omitted > 0 {
         _ = writeln!(text, "... and {} more rows in {}", table.omitted, files::SUMMARY);
     }
-    _ = writeln!(text, "\n{}", legend(summary));
-    for sentence in headline::sentences(summary)?.into_iter().chain(headline::saturation(summary)) {
-        _ = writeln!(
-            text,
-            "\n{}",
-            super::legend::wrap(&sentence, |line| line.chars().count() <= 100).join("\n")
-        );
+    for sentence in [legend(summary)]
+        .into_iter()
+        .chain(headline::sentences(summary)?)
+        .chain(headline::saturation(summary))
+    {
+        _ = writeln!(text, "\n{}", wrap(&sentence, |line| line.chars().count() <= width.min(100)).join("\n"));
     }
     Ok(text)
 }

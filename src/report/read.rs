@@ -5,6 +5,11 @@ use std::str::FromStr;
 
 use crate::error::{Error, Result};
 
+pub fn unreadable(path: &Path, what: &str) -> Error {
+    Error::input(format!("cannot read {}: {what}", path.display()))
+        .with_help("`d2dsim run` with --resume --repair writes the tables again")
+}
+
 /// Calls `each` with the named cells of every row. What it returns as an error is blamed on that line.
 pub fn for_each_row<const N: usize>(
     folder: &Path,
@@ -13,10 +18,7 @@ pub fn for_each_row<const N: usize>(
     mut each: impl FnMut([&str; N]) -> Result<(), String>,
 ) -> Result<()> {
     let path = folder.join(file);
-    let fail = |what: String| {
-        Error::input(format!("cannot read {}: {what}", path.display()))
-            .with_help("`d2dsim run` with --resume --repair writes the tables again")
-    };
+    let fail = |what: String| unreadable(&path, &what);
     let mut reader = csv::Reader::from_path(&path).map_err(|cause| fail(cause.to_string()))?;
     let header = reader.headers().map_err(|cause| fail(cause.to_string()))?;
     let mut places = [0; N];

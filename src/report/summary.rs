@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexSet;
 
-use super::read::{for_each_row, number, whole};
+use super::read::{for_each_row, number, unreadable, whole};
 use crate::error::{Error, Result};
 use crate::metrics::Metric;
 use crate::output::{Manifest, files};
@@ -39,7 +39,18 @@ impl Summary {
     /// If the folder holds no finished run, or its files are damaged.
     pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
         let folder = folder.as_ref();
-        Self::read(folder, finished_manifest(folder)?)
+        let mut manifest = finished_manifest(folder)?;
+        if !manifest.tables_are_intact(folder) {
+            manifest.warnings.push(
+                "the tables have changed since the run: they no longer match its fingerprint".to_owned(),
+            );
+        }
+        Self::read(folder, manifest)
+    }
+
+    /// What a reader of these results should know.
+    pub fn warnings(&self) -> &[String] {
+        &self.manifest.warnings
     }
 
     pub(crate) fn read(folder: &Path, manifest: Manifest) -> Result<Self> {
@@ -48,12 +59,14 @@ impl Summary {
             .iter()
             .map(|point| vec![vec![None; Metric::ALL.len()]; point.schemes.len()])
             .collect();
+        let mut rows = 0;
         for_each_row(
             folder,
             files::SUMMARY,
             ["point", "scheme", "metric", "mean", "ci95", "n"],
             |[point, scheme, metric, mean, ci95, n]| {
                 let point: usize = whole(point)?;
+                rows += usize::from(metric == Metric::PairingBits.name());
                 let place = manifest
                     .points
                     .get(point)
@@ -67,6 +80,9 @@ impl Summary {
                 Ok(())
             },
         )?;
+        if rows != estimates.iter().map(Vec::len).sum::<usize>() {
+            return Err(unreadable(&folder.join(files::SUMMARY), "some of its rows are missing"));
+        }
         let schemes =
             manifest.points.iter().flat_map(|point| &point.schemes).map(|(name, _)| name.clone()).collect();
         Ok(Self { folder: folder.to_owned(), manifest, schemes, estimates })

@@ -303,7 +303,7 @@ impl Section<'_> {
         self.placement.check().under("placement")?;
         self.mobility.check(self.placement).under("mobility")?;
         if let (Some(count), Some(listed)) = (self.count, listed) {
-            let message = format!("`count` is {count}, but `At` lists {listed} places");
+            let message = format!("`count` is {count}, but `At` lists {listed}");
             require(count == listed, "count", message, "remove `count`: `At` implies it")?;
         }
         require(

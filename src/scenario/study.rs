@@ -62,9 +62,11 @@ impl Study {
         let mut sweep = Sweep::extract(&mut document.root).map_err(|flaw| document.error(flaw))?;
         let mut warnings = IndexSet::new();
         for (path, origin) in &set {
-            let pinned = sweep.pin(path, origin).map_err(|flaw| document.error(flaw))?;
-            warnings
-                .extend(pinned.map(|key| format!("`{key}` is set on the command line, so it is not swept")));
+            while let Some(key) =
+                sweep.pin(&document.root, path, origin).map_err(|flaw| document.error(flaw))?
+            {
+                warnings.insert(format!("`{key}` is set on the command line, so it is not swept"));
+            }
         }
         let base: Scenario = decode(&document.root).map_err(|flaw| document.error(flaw))?;
         let expansion = Expansion { document: &document, sweep: &sweep };

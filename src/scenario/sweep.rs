@@ -63,13 +63,17 @@ impl Sweep {
     }
 
     /// Makes way for an override: a key that is set is no longer swept. Returns the key if it was.
-    pub fn pin(&mut self, path: &[String], origin: &Origin) -> Result<Option<String>, Flaw> {
-        let Some(place) =
-            self.axes.iter().position(|axis| axis.paths.iter().any(|swept| path.starts_with(swept)))
-        else {
+    pub fn pin(&mut self, root: &Node, path: &[String], origin: &Origin) -> Result<Option<String>, Flaw> {
+        // The override names the swept key, or gives a whole section that holds it.
+        let sets = |swept: &Vec<String>| {
+            let written = swept.iter().try_fold(root, |node, key| node.get(key));
+            swept.starts_with(path) && written.is_some_and(|node| node.origin.source == origin.source)
+        };
+        let clashes = |swept: &Vec<String>| sets(swept) || path.starts_with(swept);
+        let Some(place) = self.axes.iter().position(|axis| axis.paths.iter().any(clashes)) else {
             return Ok(None);
         };
-        if self.axes[place].paths != [path] {
+        if !self.axes[place].paths.iter().all(|swept| swept == path || sets(swept)) {
             let message = format!("the sweep over `{}` would undo this override", self.axes[place].key);
             return Err(Flaw::new(
                 origin,

@@ -143,6 +143,7 @@ fn a_sweep_is_the_cross_product_with_the_last_key_fastest() {
 fn an_override_is_never_silently_undone_by_the_sweep() {
     let study = parse(SWEEP, &["time.subframes_per_frame=50"]);
     assert!(study.points.len() == 4 && study.points.iter().all(|point| point.timing.frame == 50));
+    assert_eq!(parse(SWEEP, &["channel=(fading: Off)", "time=(duration_s: 1)"]).points.len(), 4);
     assert!(refusal(SWEEP, &["d2d.count=9"]).contains("would undo this override"));
 }
 

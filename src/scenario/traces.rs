@@ -11,7 +11,7 @@ use super::point::Point;
 use crate::channel::BLOCK;
 use crate::check::{Checked, Problem, Under};
 use crate::mobility::Role;
-use crate::mobility::trace::{BUILTIN_PREFIX, Trace, TraceFile, TracedUser};
+use crate::mobility::trace::{BUILTIN_PREFIX, Hints, Trace, TraceFile, TracedUser};
 
 /// A group that never comes nearer to the base station than this probably has the wrong origin.
 const FAR_M: f64 = 1500.0;
@@ -23,8 +23,8 @@ pub struct Traces {
     folder: PathBuf,
     /// The stretch of trace time that some point reaches.
     window_s: RangeInclusive<f64>,
-    /// By path, and the dimensions that it was read with.
-    files: IndexMap<(PathBuf, Option<u32>), TraceFile>,
+    /// By path, and how it was read.
+    files: IndexMap<(PathBuf, Hints), TraceFile>,
 }
 
 impl Traces {
@@ -46,10 +46,10 @@ impl Traces {
         scenario.input_dir.as_ref().map_or_else(|| self.folder.clone(), |dir| self.folder.join(dir))
     }
 
-    fn key(&self, scenario: &Scenario, trace: &Trace) -> (PathBuf, Option<u32>) {
+    fn key(&self, scenario: &Scenario, trace: &Trace) -> (PathBuf, Hints) {
         let folder =
             if trace.file.starts_with(BUILTIN_PREFIX) { PathBuf::new() } else { self.input_dir(scenario) };
-        (folder.join(&trace.file), trace.dimensions)
+        (folder.join(&trace.file), trace.hints())
     }
 
     /// The users that one group takes from its trace; none if it has no trace.
@@ -58,7 +58,11 @@ impl Traces {
         let Some(trace) = section.mobility.trace() else { return Ok(Vec::new()) };
         let key = self.key(scenario, trace);
         if !self.files.contains_key(&key) {
-            let help = "the path is relative to the scenario; docs/traces.md describes the formats";
+            let help = if key.0.exists() {
+                "docs/traces.md describes the formats"
+            } else {
+                "the path is relative to the scenario"
+            };
             let loaded = TraceFile::load(&key.0, self.window_s.clone(), key.1)
                 .map_err(|message| Problem::new("file", message, help));
             self.files.insert(key.clone(), loaded.under("mobility").under(section.key)?);

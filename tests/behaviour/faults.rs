@@ -86,8 +86,27 @@ fn a_lost_or_spoilt_table_is_written_again() {
     lab.ok("run cell.ron -o out --resume");
     lab.write("out/summary.csv", lab.read("out/summary.csv").replacen("cu_rate,", "cu_rate,x", 1));
     lab.fails("report out", 2, &["summary.csv", "line 3"]);
+    lab.fails("run cell.ron -o out", 2, &["no longer match", "--resume"]);
+    lab.ok("run cell.ron -o out --resume");
+    lab.write("out/summary.csv", lab.read("out/summary.csv").lines().take(3).collect::<Vec<_>>().join("\n"));
+    lab.fails("report out", 2, &["rows are missing"]);
+    lab.ok("run cell.ron -o out --resume");
+    lab.write("out/users.csv", lab.read("out/users.csv").replace("cu_1", "edited"));
+    assert!(
+        lab.ok("report out").1.contains("no longer match")
+            && lab.read("out/report.html").contains("no longer match")
+    );
     lab.ok("run cell.ron -o out --resume --repair");
     lab.assert_same("sound", "out");
+}
+
+#[test]
+fn a_log_that_is_cut_short_is_noticed_only_when_it_is_asked_for() {
+    let lab = Lab::new(SMALL);
+    lab.ok("run cell.ron -o out --log frames");
+    lab.write("out/frames.csv", &lab.read("out/frames.csv")[..500]);
+    lab.ok("run cell.ron -o out");
+    lab.fails("run cell.ron -o out --log frames --resume", 1, &["frames.csv is damaged"]);
 }
 
 #[cfg(unix)]

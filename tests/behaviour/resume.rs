@@ -95,3 +95,13 @@ fn a_precision_target_adds_replications_until_it_is_met_on_any_number_of_threads
     let (_, warnings) = lab.ok(&format!("run cell.ron -o capped {}", target(0.001, 8)));
     assert!(warnings.contains("cap of 8") && lab.table("capped/summary.csv")[0]["n"] == "8");
 }
+
+#[cfg(unix)]
+#[test]
+fn an_unfinished_run_can_be_cut_to_fewer_replications() {
+    let lab = Lab::new(EVERYTHING);
+    interrupt(start_until_checkpoint(&lab, "run cell.ron --set replications=1000"), "INT");
+    lab.ok("run cell.ron -o out --set replications=1 --resume");
+    lab.ok("run cell.ron -o one --set replications=1");
+    lab.assert_same("one", "out");
+}

@@ -50,7 +50,7 @@ pub fn read(
         recording: Ok(Recording::new(window_s.clone())),
         jumps: false,
     });
-    let (mut numbers, mut nodes) = (Vec::new(), 0_u64);
+    let (mut numbers, mut nodes, mut longest) = (Vec::new(), 0_u64, 0);
     for_each_line(text, |line_number, line| {
         if line.starts_with('#') {
             dimensions = dimensions.or((line == "#3D").then_some(3));
@@ -61,7 +61,7 @@ pub fn read(
             numbers.push(number(word, "value")?);
         }
         readings.iter_mut().for_each(|reading| reading.take(line_number, &nodes.to_string(), &numbers));
-        nodes += 1;
+        (nodes, longest) = (nodes + 1, numbers.len().max(longest));
         Ok(())
     })?;
     let [flat, solid] = readings;
@@ -82,6 +82,12 @@ pub fn read(
         return flat.recording;
     }
     let mut recording = solid.recording?;
+    if dimensions.is_none() && longest == 4 && recording.span_s.0 < recording.span_s.1 {
+        return Err(BadLine::new(
+            1,
+            "this looks like a table without a header; add one that names time, id, x and y",
+        ));
+    }
     recording.notes.push("it is three-dimensional, and heights are dropped".to_owned());
     Ok(recording)
 }

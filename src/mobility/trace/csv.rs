@@ -11,9 +11,12 @@ use crate::units::Vec2;
 
 /// The header must be among this many first lines.
 const TITLE_LINES: usize = 50;
-const TIME: [&str; 5] = ["time", "timestep_time", "t", "timestamp", "timestep"];
-const ID: [&str; 7] = ["id", "node_id", "node", "vehicle_id", "vehicle", "user", "name"];
+/// Column names, in lower case and without punctuation; the earlier ones win.
+const TIME: [&str; 5] = ["time", "timesteptime", "t", "timestamp", "timestep"];
+const ID: [&str; 9] = ["id", "nodeid", "node", "vehicleid", "vehicle", "personid", "userid", "user", "name"];
+const METRES: [&[&str]; 2] = [&["x", "posx", "xpos", "positionx"], &["y", "posy", "ypos", "positiony"]];
 const DEGREES: [&[&str]; 2] = [&["lon", "longitude", "lng", "long"], &["lat", "latitude"]];
+const HEIGHT: [&str; 6] = ["z", "posz", "vehiclez", "personz", "height", "altitude"];
 
 /// Where one kind of node has its id, x and y.
 struct Columns {
@@ -41,34 +44,64 @@ fn column_name(cell: &str) -> String {
     if words.len() > 1 && words.last().is_some_and(|unit| units.contains(unit)) {
         words.pop();
     }
-    words.join("_")
+    words.concat()
+}
+
+/// The rows near the start that could be the header, with their delimiter and line. Comments come last.
+fn candidates(start: &str) -> impl Iterator<Item = (Vec<String>, u8, usize)> {
+    let lines = move |comments| {
+        start.lines().zip(1..=TITLE_LINES).filter(move |(line, _)| line.starts_with('#') == comments)
+    };
+    lines(false).chain(lines(true)).flat_map(|(line, number)| {
+        [b',', b';', b'\t'].into_iter().filter_map(move |delimiter| {
+            let cells = reader(delimiter).from_reader(line.as_bytes()).into_records().next()?.ok()?;
+            Some((cells.iter().map(column_name).collect(), delimiter, number))
+        })
+    })
+}
+
+/// What a row lacks, if it has all but one of the columns that a header needs.
+fn near_miss(names: &[String]) -> Option<String> {
+    let has = |choices: &[&str]| names.iter().any(|name| choices.contains(&name.as_str()));
+    let needs = [
+        ("time, in seconds", &TIME[..]),
+        ("id", &ID),
+        ("x, in metres", METRES[0]),
+        ("y, in metres", METRES[1]),
+    ];
+    let missing: Vec<_> = needs.iter().filter(|(_, choices)| !has(choices)).collect();
+    let [(what, choices)] = missing[..] else { return None };
+    Some(format!("the header has no column for {what}; name it one of {}", choices.join(", ")))
 }
 
 impl Header {
-    fn find(start: &str) -> Option<Self> {
-        let lines = start.lines().take(TITLE_LINES).enumerate();
-        lines.flat_map(|line| [b',', b';', b'\t'].map(|delimiter| (line, delimiter))).find_map(
-            |((before, line), delimiter)| {
-                let cells = reader(delimiter).from_reader(line.as_bytes()).into_records().next()?.ok()?;
-                Self::of(cells.iter().map(column_name).collect(), delimiter, before + 1)
-            },
-        )
+    fn find(start: &str, degrees: bool) -> Result<Self, Option<BadLine>> {
+        let found =
+            candidates(start).find_map(|(names, delimiter, line)| Self::of(names, delimiter, line, degrees));
+        found.ok_or_else(|| {
+            let mut rows = candidates(start).filter(|(names, ..)| names.len() > 2);
+            let is_comment =
+                |line: usize| start.lines().nth(line - 1).is_some_and(|line| line.starts_with('#'));
+            rows.find_map(|(names, _, line)| {
+                Some(BadLine::new(line as u64, near_miss(&names).filter(|_| !is_comment(line))?))
+            })
+        })
     }
 
-    fn of(names: Vec<String>, delimiter: u8, lines: usize) -> Option<Self> {
+    fn of(names: Vec<String>, delimiter: u8, lines: usize, wants_degrees: bool) -> Option<Self> {
         let place =
             |choices: &[&str]| choices.iter().find_map(|choice| names.iter().position(|name| name == choice));
-        let columns = |id: &[&str], x: &[&str], y: &[&str], is_person| {
+        let columns = |id: &[&str], [x, y]: [&[&str]; 2], is_person| {
             Some(Columns { places: [place(id)?, place(x)?, place(y)?], is_person })
         };
-        let mut kinds = Vec::from_iter(columns(&["vehicle_id"], &["vehicle_x"], &["vehicle_y"], false));
-        kinds.extend(columns(&["person_id"], &["person_x"], &["person_y"], true));
-        kinds.extend(columns(&ID, &["x"], &["y"], false).filter(|_| kinds.is_empty()));
-        let degrees = kinds.is_empty();
-        if degrees {
-            kinds.push(columns(&ID, DEGREES[0], DEGREES[1], false)?);
-        }
-        Some(Self { delimiter, lines, time: place(&TIME)?, names, kinds, degrees })
+        let mut kinds = Vec::from_iter(columns(&["vehicleid"], [&["vehiclex"], &["vehicley"]], false));
+        kinds.extend(columns(&["personid"], [&["personx"], &["persony"]], true));
+        kinds.extend(columns(&ID, METRES, false).filter(|_| kinds.is_empty()));
+        let in_degrees = columns(&ID, DEGREES, false).filter(|_| wants_degrees || kinds.is_empty());
+        let degrees = in_degrees.is_some();
+        let kinds = in_degrees.map_or(kinds, |columns| vec![columns]);
+        let time = place(&TIME).filter(|_| !kinds.is_empty())?;
+        Some(Self { delimiter, lines, time, names, kinds, degrees })
     }
 
     fn repeated_name(&self) -> Option<&String> {
@@ -84,13 +117,18 @@ fn reader(delimiter: u8) -> ReaderBuilder {
     builder
 }
 
+/// Whether the text begins with a header, or with what was meant as one.
 pub fn has_header(start: &str) -> bool {
-    Header::find(start).is_some()
+    !matches!(Header::find(start, false), Err(None))
 }
 
-pub fn read(mut text: impl BufRead, window_s: RangeInclusive<f64>) -> Result<Recording, BadLine> {
-    let header = Header::find(&String::from_utf8_lossy(text.fill_buf()?))
-        .ok_or_else(|| BadLine::new(1, "there is no header"))?;
+pub fn read(
+    mut text: impl BufRead,
+    window_s: RangeInclusive<f64>,
+    degrees: bool,
+) -> Result<Recording, BadLine> {
+    let header = Header::find(&String::from_utf8_lossy(text.fill_buf()?), degrees);
+    let header = header.map_err(|miss| miss.unwrap_or_else(|| BadLine::new(1, "there is no header")))?;
     let before = header.lines as u64;
     if let Some(name) = header.repeated_name() {
         return Err(BadLine::new(before, format!("two columns are named `{name}`")));
@@ -106,7 +144,11 @@ pub fn read(mut text: impl BufRead, window_s: RangeInclusive<f64>) -> Result<Rec
         .read_record(&mut row)
         .map_err(|cause| BadLine::new(0, format!("cannot be read to its end: {cause}")))?
     {
-        let line = before + rows.position().line() - 1;
+        // A quote that is never closed runs to the end of the text, and takes that last line end in.
+        let cells = row.as_slice();
+        let line = before + rows.position().line()
+            - cells.matches('\n').count() as u64
+            - u64::from(!cells.ends_with('\n'));
         table.row(&header, &row, line).map_err(|message| BadLine::new(line, message))?;
     }
     if let (Some((line, value)), false) =
@@ -118,8 +160,12 @@ pub fn read(mut text: impl BufRead, window_s: RangeInclusive<f64>) -> Result<Rec
         ));
     }
     table.recording.declares_degrees = header.degrees;
-    for (prefix, note) in [("z", "heights are dropped"), ("container_id", "containers are ignored")] {
-        table.recording.notes.extend(header.names.iter().any(|name| name == prefix).then(|| note.to_owned()));
+    for (names, note) in [(&HEIGHT[..], "heights are dropped"), (&["containerid"], "containers are ignored")]
+    {
+        table
+            .recording
+            .notes
+            .extend(header.names.iter().any(|name| names.contains(&name.as_str())).then(|| note.to_owned()));
     }
     Ok(table.recording)
 }
@@ -145,8 +191,9 @@ impl Table {
         {
             return Ok(());
         }
-        if row.as_slice().contains('\n') {
-            return Err("a quoted cell runs over several lines and ends here; is a quote missing?".to_owned());
+        let is_row = |line: &str| line.matches(char::from(header.delimiter)).count() >= 3;
+        if row.as_slice().contains('\n') && row.iter().any(|cell| cell.lines().skip(1).any(is_row)) {
+            return Err("a quoted cell takes in the rows below; is a quote missing?".to_owned());
         }
         if (header.names.len()..row.len()).any(|place| !cell(place).is_empty()) {
             let count = header.names.len();

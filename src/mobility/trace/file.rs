@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use flate2::bufread::MultiGzDecoder;
 
-use super::recording::{BadLine, Recording, Route};
+use super::recording::{BadLine, Recording, Route, fits_degrees, two_places};
 use super::{bonnmotion, csv, ns2, sumo};
 use crate::text::TextReader;
 use crate::units::Vec2;
@@ -40,7 +40,10 @@ impl Format {
             .find(|line| !line.is_empty() && !line.starts_with('#'))
             .unwrap_or("");
         let is_number = |word: &str| word.parse::<f64>().is_ok();
-        if first.starts_with('<') {
+        if first.starts_with("<?xml")
+            || first.starts_with("<fcd")
+            || first.starts_with('<') && !csv::has_header(start)
+        {
             Self::Sumo
         } else if csv::has_header(start) {
             Self::Csv
@@ -63,6 +66,14 @@ impl fmt::Display for Format {
     }
 }
 
+/// What the scenario says about how to read a file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Hints {
+    pub dimensions: Option<u32>,
+    /// Whether longitude and latitude are wanted, should the file have metres too.
+    pub degrees: bool,
+}
+
 /// A trace as read, in its own time and coordinates.
 #[derive(Debug)]
 pub struct TraceFile {
@@ -80,15 +91,15 @@ pub struct TraceFile {
 
 impl TraceFile {
     /// Reads the file as a stream, keeping what a run during `window_s` needs. The error names file and line.
-    pub fn load(path: &Path, window_s: RangeInclusive<f64>, dimensions: Option<u32>) -> Result<Self, String> {
+    pub fn load(path: &Path, window_s: RangeInclusive<f64>, hints: Hints) -> Result<Self, String> {
         let name = path.display().to_string();
         let loaded = if let Some(builtin) = name.strip_prefix(BUILTIN_PREFIX) {
             let known = BUILTIN.iter().find(|(known, _)| *known == builtin);
             let (_, bytes) = known.ok_or_else(|| format!("there is no built-in trace `{builtin}`"))?;
-            Self::read(*bytes, window_s, dimensions)
+            Self::read(*bytes, window_s, hints)
         } else {
             let file = File::open(path).map_err(|cause| format!("cannot open the trace {name}: {cause}"))?;
-            Self::read(file, window_s, dimensions)
+            Self::read(file, window_s, hints)
         };
         loaded.map_err(|BadLine { line, message }| match line {
             0 => format!("{name}: {message}"),
@@ -99,7 +110,7 @@ impl TraceFile {
     pub(super) fn read(
         source: impl Read,
         window_s: RangeInclusive<f64>,
-        dimensions: Option<u32>,
+        hints: Hints,
     ) -> Result<Self, BadLine> {
         let mut bytes = BufReader::with_capacity(1 << 16, Hashing { source, hasher: blake3::Hasher::new() });
         let zipped = bytes.fill_buf()?.starts_with(&[0x1f, 0x8b]);
@@ -110,8 +121,8 @@ impl TraceFile {
         let mut recording = match format {
             Format::Ns2 => ns2::read(&mut text, window_s),
             Format::Sumo => sumo::read(&mut text, window_s),
-            Format::BonnMotion => bonnmotion::read(&mut text, window_s, dimensions),
-            Format::Csv => csv::read(&mut text, window_s),
+            Format::BonnMotion => bonnmotion::read(&mut text, window_s, hints.dimensions),
+            Format::Csv => csv::read(&mut text, window_s, hints.degrees),
         }?;
         let routes: Vec<_> = recording.take_routes().into_iter().map(Arc::new).collect();
         if routes.is_empty() {
@@ -122,30 +133,29 @@ impl TraceFile {
         }
         let fleeting = routes.iter().filter(|route| route.is_instant).count();
         if format.has_arrivals() && fleeting > 0 {
-            recording
-                .notes
-                .push(format!("{fleeting} of its nodes have a single sample, and so are never present"));
+            recording.notes.push(format!("a node with a single sample is never present; it has {fleeting}"));
         }
         drop(text);
-        let Recording { span_s, extent, travel, fine_grained, declares_degrees, notes, .. } = recording;
+        if format.has_arrivals() {
+            routes.iter().try_for_each(|route| refuse_jumps(route))?;
+        }
+        let looks_like_degrees = recording.looks_like_degrees();
+        let Recording { span_s, extent, declares_degrees, notes, .. } = recording;
+        // Asked for degrees on a network without a projection, SUMO writes metres.
+        let declares_degrees = declares_degrees && (format == Format::Csv || fits_degrees(extent));
         let hash = bytes.into_inner().hasher.finalize().to_string();
-        let mut file =
-            Self { format, routes, span_s, extent, declares_degrees, looks_like_degrees: false, notes, hash };
-        // In degrees, 100 m/s is about 0.001 a second, and a whole city is less than 1 across.
-        let is_tiny = (extent.1 - extent.0).length() < 1.0;
-        let crawls = travel.0 > 0.0 && travel.0 < 1e-3 * travel.1;
-        file.looks_like_degrees =
-            file.fits_degrees() && (crawls && (is_tiny || fine_grained) || is_tiny && fine_grained);
-        Ok(file)
+        Ok(Self { format, routes, span_s, extent, declares_degrees, looks_like_degrees, notes, hash })
     }
 
     pub fn node_count(&self) -> usize {
         self.routes.len()
     }
+}
 
-    pub(super) fn fits_degrees(&self) -> bool {
-        [self.extent.0, self.extent.1].iter().all(|corner| corner.x.abs() <= 180.0 && corner.y.abs() <= 90.0)
-    }
+/// Finds rows that clash but stand apart, as when two runs with the same ids were joined.
+fn refuse_jumps(route: &Route) -> Result<(), BadLine> {
+    let clash = route.waypoints.windows(2).find(|two| two[0].time_s == two[1].time_s && two[0] != two[1]);
+    clash.map_or(Ok(()), |two| Err(BadLine::new(0, two_places(&route.id, two[0].time_s))))
 }
 
 struct Hashing<R> {

@@ -6,14 +6,15 @@ mod file;
 mod ns2;
 mod recording;
 mod sumo;
+mod tcl;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::file::{BUILTIN_PREFIX, TraceFile};
-use self::recording::{Route, Waypoint};
+pub use self::file::{BUILTIN_PREFIX, Hints, TraceFile};
+use self::recording::{Route, Waypoint, fits_degrees};
 use super::Leg;
 use crate::check::{Checked, Problem, require, suggestion, within};
 use crate::units::{Time, Vec2};
@@ -75,6 +76,10 @@ impl Trace {
             "`nodes` already says which nodes to take",
             "remove `skip` and `id_prefix`, or remove `nodes`",
         )
+    }
+
+    pub fn hints(&self) -> Hints {
+        Hints { dimensions: self.dimensions, degrees: self.origin_lon_lat.is_some() }
     }
 
     /// The users that this group takes from `file`: all that qualify, or the first `count`.
@@ -142,13 +147,13 @@ impl Trace {
             return Ok(Projection { origin: self.origin_m.into(), metres_per_degree: None });
         };
         require(
-            file.fits_degrees(),
+            fits_degrees(file.extent),
             "origin_lon_lat",
             format!(
                 "`{}` is not in degrees: x runs from {} to {}, y from {} to {}",
                 self.file, low.x, high.x, low.y, high.y
             ),
-            "use `origin_m` for a trace in metres",
+            "use `origin_m` for a trace in metres; in degrees, x must be the longitude and y the latitude",
         )?;
         // The radii of curvature of the WGS 84 ellipsoid at the base station.
         let (equator_m, eccentricity_squared) = (6_378_137.0, 0.006_694_379_990_14);

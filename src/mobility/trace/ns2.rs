@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::io::BufRead;
 use std::ops::RangeInclusive;
 
-use super::recording::{BadLine, Recording, Waypoint, for_each_line, number};
+use super::recording::{BadLine, Recording, Waypoint, number};
+use super::tcl::{first_word, for_each_statement, statements};
 use crate::units::Vec2;
 
 #[derive(Clone, Copy)]
@@ -23,96 +24,79 @@ struct Node {
 
 #[derive(Default)]
 struct Script {
-    nodes: BTreeMap<u64, Node>,
+    /// By the name of the array, then by number.
+    arrays: BTreeMap<String, BTreeMap<Option<u64>, Node>>,
     has_height: bool,
-    /// Whether the line at hand has a statement that is not about movement.
-    passed_over: bool,
+    /// How many statements are not about movement, and the line of the first.
+    others: Option<(u64, u64)>,
 }
 
 pub fn read(text: impl BufRead, window_s: RangeInclusive<f64>) -> Result<Recording, BadLine> {
-    let (mut script, mut others) = (Script::default(), (0, 0));
-    for_each_line(text, |number, line| {
-        statements(line).try_for_each(|statement| script.run(statement, None))?;
-        if std::mem::take(&mut script.passed_over) && !line.contains("god") {
-            others = (others.0 + 1, if others.0 == 0 { number } else { others.1 });
+    let mut script = Script::default();
+    for_each_statement(text, |line, statement| script.run(statement, None, line))?;
+    if script.arrays.is_empty() {
+        let message =
+            "this is no ns-2, SUMO or BonnMotion trace, nor CSV with a header that names time, id, x and y";
+        return Err(BadLine::new(script.others.map_or(0, |(_, line)| line), message));
+    }
+    let (mut recording, has_one_array) = (Recording::new(window_s), script.arrays.len() == 1);
+    for (array, nodes) in script.arrays {
+        for (number, node) in nodes {
+            let id = match number {
+                Some(number) if has_one_array => number.to_string(),
+                Some(number) => format!("{array}({number})"),
+                None => array.clone(),
+            };
+            node.play(|time_s, position| _ = recording.add(&id, false, Waypoint { time_s, position }));
         }
-        Ok(())
-    })?;
-    if script.nodes.is_empty() {
-        let message = "this is no ns-2, SUMO or BonnMotion trace, nor CSV with columns named time, id, x and y \
-                       (in seconds and metres)";
-        return Err(BadLine::new(others.1, message));
     }
-    let mut recording = Recording::new(window_s);
-    for (id, node) in script.nodes {
-        let id = id.to_string();
-        node.play(|time_s, position| _ = recording.add(&id, false, Waypoint { time_s, position }));
-    }
-    if script.has_height {
-        recording.notes.push("heights are dropped".to_owned());
-    }
-    if others.0 > 0 {
-        recording
-            .notes
-            .push(format!("{} lines of other Tcl are ignored, the first being line {}", others.0, others.1));
-    }
+    let notes = [
+        script.has_height.then(|| "heights are dropped".to_owned()),
+        (!has_one_array)
+            .then(|| "its nodes are in several variables, so ids are their full names".to_owned()),
+        script
+            .others
+            .map(|(count, line)| format!("other Tcl is ignored: {count} in all, the first on line {line}")),
+    ];
+    recording.notes.extend(notes.into_iter().flatten());
     Ok(recording)
 }
 
-/// Splits at semicolons outside quotes and braces, up to a comment.
-fn statements(line: &str) -> impl Iterator<Item = &str> {
-    let (mut quoted, mut braces) = (false, 0_i32);
-    let parts = line.split(move |letter| {
-        quoted ^= letter == '"';
-        braces += i32::from(letter == '{') - i32::from(letter == '}');
-        letter == ';' && !quoted && braces <= 0
-    });
-    parts.map(str::trim).take_while(|part| !part.starts_with('#')).filter(|part| !part.is_empty())
-}
-
-fn first_word(text: &str) -> (&str, &str) {
-    text.split_once(char::is_whitespace).map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
-}
-
 impl Script {
-    fn run(&mut self, statement: &str, time_s: Option<f64>) -> Result<(), String> {
+    fn run(&mut self, statement: &str, time_s: Option<f64>, line: u64) -> Result<(), String> {
         let (subject, rest) = first_word(statement);
         let (verb, rest) = first_word(rest);
-        if verb == "at" && time_s.is_none() && moves_a_node(rest) {
+        if verb == "at" && time_s.is_none() && (moves_a_node(rest) || rest.contains("$node")) {
             let (time, body) = first_word(rest);
-            let time_s = number(time, "time")?;
-            let closer = match body.chars().next() {
-                Some('"') => '"',
-                Some('{') => '}',
+            let closer = if body.starts_with('{') { '}' } else { '"' };
+            let inner = body.strip_prefix(['"', '{']).and_then(|body| body.rsplit_once(closer));
+            return match inner.filter(|(_, tail)| tail.is_empty() || tail.trim_start().starts_with('#')) {
+                Some((inner, _)) if moves_a_node(inner) => {
+                    let time_s = number(time, "time")?;
+                    statements(inner).try_for_each(|statement| self.run(statement, Some(time_s), line))
+                }
+                None if moves_a_node(body) || body.starts_with(['"', '{']) => {
+                    Err("what follows the time must be enclosed in straight quotes or in braces".to_owned())
+                }
                 _ => {
-                    return Err(
-                        "the statement after the time must be in straight quotes or braces".to_owned()
-                    );
+                    self.pass_over(statement, line);
+                    Ok(())
                 }
             };
-            let (inner, tail) =
-                body[1..].split_once(closer).ok_or("the statement after the time is not closed")?;
-            if !tail.is_empty() && !tail.trim_start().starts_with('#') {
-                return Err(format!("unexpected `{}` after the statement", tail.trim()));
-            }
-            return statements(inner).try_for_each(|statement| self.run(statement, Some(time_s)));
         }
-        if !moves_a_node(statement) {
-            self.passed_over = true;
+        let words: Vec<&str> = rest.split_whitespace().take_while(|word| !word.starts_with('#')).collect();
+        if let ("set", ["Z_", z]) = (verb, words.as_slice()) {
+            self.has_height |= z.parse() != Ok(0.0);
             return Ok(());
         }
-        let id = subject
-            .trim_start_matches('\\')
-            .strip_prefix('$')
-            .and_then(|name| name.strip_suffix(')')?.split_once('('));
-        let id = id.and_then(|(_, id)| id.parse().ok());
-        let node =
-            self.nodes.entry(id.ok_or("a node must be named by number, as in `$node_(3)`")?).or_default();
-        let words: Vec<&str> = rest.split_whitespace().take_while(|word| !word.starts_with('#')).collect();
+        if !moves_a_node(statement) {
+            self.pass_over(statement, line);
+            return Ok(());
+        }
+        let node = self.node(subject)?;
         let step = match (verb, words.as_slice()) {
             ("set", ["X_", x]) => Move::SetX(number(x, "x")?),
             ("set", ["Y_", y]) => Move::SetY(number(y, "y")?),
-            ("set", ["Z_", z]) => return number(z, "z").map(|z| self.has_height |= z != 0.0),
             ("setdest", [x, y, speed]) => match number(speed, "speed")? {
                 speed if speed < 0.0 => return Err(format!("the speed {speed} is negative")),
                 speed => Move::Head(Vec2::new(number(x, "x")?, number(y, "y")?), speed),
@@ -126,20 +110,46 @@ impl Script {
         }
         Ok(())
     }
+
+    /// Generators fill their files with lines for ns-2's "god" object, which are not worth a warning.
+    fn pass_over(&mut self, statement: &str, line: u64) {
+        if !statement.contains("god") {
+            self.others.get_or_insert((0, line)).0 += 1;
+        }
+    }
+
+    /// `$node_(3)`, or a plain variable such as `$n3`.
+    fn node(&mut self, word: &str) -> Result<&mut Node, String> {
+        let name = word.trim_start_matches('\\').strip_prefix('$');
+        let name =
+            name.ok_or("movement inside a loop, a condition or a procedure cannot be read; write it out")?;
+        let (array, number) = match name.strip_suffix(')').and_then(|name| name.split_once('(')) {
+            Some((array, number)) => (
+                array,
+                Some(number.parse().map_err(|_| "a node must be named by number, as in `$node_(3)`")?),
+            ),
+            None => (name, None),
+        };
+        Ok(self.arrays.entry(array.to_owned()).or_default().entry(number).or_default())
+    }
 }
 
-/// Whether this is meant as movement, well formed or not: a known word, or a node told three numbers.
+/// Whether this is meant as movement, well formed or not: a variable that is told a known word or three numbers.
 fn moves_a_node(text: &str) -> bool {
-    let words = || {
-        text.split(|letter: char| letter.is_whitespace() || "\"{};".contains(letter))
-            .filter(|word| !word.is_empty())
+    let is_gap = |letter: char| letter.is_whitespace() || "\"{};".contains(letter);
+    let words: Vec<&str> = text.split(is_gap).filter(|word| !word.is_empty()).collect();
+    let is_order = |words: &[&str]| match words {
+        [verb, ..] if verb.starts_with("setdest") => true,
+        [_, axis, ..] if ["X_", "Y_"].iter().any(|known| axis.eq_ignore_ascii_case(known)) => true,
+        _ => false,
     };
-    let is_known = |word: &str| {
-        word.starts_with("setdest") || ["X_", "Y_", "Z_"].iter().any(|axis| word.eq_ignore_ascii_case(axis))
-    };
-    let after_node = || words().skip_while(|word| !word.contains("$node")).skip(2);
-    !text.starts_with("puts") && words().any(is_known)
-        || after_node().take_while(|word| word.parse::<f64>().is_ok()).count() == 3
+    let has_three_numbers =
+        |words: &[&str]| words.iter().skip(1).take_while(|word| word.parse::<f64>().is_ok()).count() == 3;
+    !text.starts_with("puts")
+        && words.iter().enumerate().any(|(place, word)| {
+            let rest = &words[place + 1..];
+            word.contains(['$', '(']) && is_order(rest) || word.contains("$node") && has_three_numbers(rest)
+        })
 }
 
 impl Node {

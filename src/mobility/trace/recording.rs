@@ -80,6 +80,16 @@ pub fn number(text: &str, what: &str) -> Result<f64, String> {
     }
 }
 
+/// Whether both corners could be a longitude and a latitude.
+pub fn fits_degrees((low, high): (Vec2, Vec2)) -> bool {
+    [low, high].iter().all(|corner| corner.x.abs() <= 180.0 && corner.y.abs() <= 90.0)
+}
+
+/// The error for a node that is in two places at once.
+pub fn two_places(id: &str, time_s: f64) -> String {
+    format!("node `{id}` has two positions at {time_s} s")
+}
+
 struct Node {
     id: String,
     inside: Vec<Waypoint>,
@@ -98,10 +108,10 @@ pub struct Recording {
     places: [HashMap<String, usize>; 2],
     pub span_s: (f64, f64),
     pub extent: (Vec2, Vec2),
-    /// Distance and time between consecutive samples, summed over the file.
-    pub travel: (f64, f64),
-    /// Whether some coordinate has more than three decimals.
-    pub fine_grained: bool,
+    /// Steps between a node's samples in which it moves, and those of them that are too slow for metres.
+    steps: (u64, u64),
+    /// Whether some coordinate has more than two decimals.
+    fine_grained: bool,
     pub declares_degrees: bool,
     pub notes: Vec<String>,
 }
@@ -115,7 +125,7 @@ impl Recording {
             places: Default::default(),
             span_s: (f64::INFINITY, f64::NEG_INFINITY),
             extent: (far, far * -1.0),
-            travel: (0.0, 0.0),
+            steps: (0, 0),
             fine_grained: false,
             declares_degrees: false,
             notes: Vec::new(),
@@ -129,7 +139,7 @@ impl Recording {
         }
         let last = self.add(id, is_person, waypoint);
         if last.time_s == waypoint.time_s && last.position != waypoint.position {
-            return Err(format!("node `{id}` has two positions at {} s", waypoint.time_s));
+            return Err(two_places(id, waypoint.time_s));
         }
         Ok(())
     }
@@ -164,11 +174,25 @@ impl Recording {
         );
         self.span_s = (self.span_s.0.min(time_s), self.span_s.1.max(time_s));
         node.is_instant &= time_s == node.last.time_s;
-        self.travel.0 += (position - node.last.position).length();
-        self.travel.1 += (time_s - node.last.time_s).abs();
-        let is_fine = |x: f64| (x * 1e3 - (x * 1e3).round()).abs() > 1e-4;
+        // In degrees, 100 m/s is about 0.001 a second.
+        let distance = (position - node.last.position).length();
+        if distance > 1e-8 {
+            self.steps.0 += 1;
+            self.steps.1 += u64::from(distance < 1e-3 * (time_s - node.last.time_s).abs());
+        }
+        let is_fine = |x: f64| (x * 100.0 - (x * 100.0).round()).abs() > 1e-4;
         self.fine_grained = self.fine_grained || is_fine(position.x) || is_fine(position.y);
         std::mem::replace(&mut node.last, waypoint)
+    }
+
+    /// Whether the coordinates fit degrees, in either order, and would be implausibly slow or small as metres.
+    pub fn looks_like_degrees(&self) -> bool {
+        let (low, high) = self.extent;
+        let swapped = (Vec2::new(low.y, low.x), Vec2::new(high.y, high.x));
+        let (is_tiny, crawls) =
+            ((high - low).length() < 1.0, self.steps.1 > 0 && 2 * self.steps.1 >= self.steps.0);
+        let signs = [is_tiny, crawls, self.fine_grained].into_iter().filter(|&sign| sign).count();
+        signs >= 2 && (fits_degrees(self.extent) || fits_degrees(swapped))
     }
 
     /// The nodes in order of first appearance. A person who shares a vehicle's id becomes `person:ID`.

@@ -98,10 +98,13 @@ impl FloatingCars {
 
 /// Seconds, or `[days:]hours:minutes:seconds` as written under `--human-readable-time`.
 pub fn clock_time(text: &str) -> Result<f64, String> {
-    if !matches!(text.matches(':').count(), 2 | 3) || text.starts_with('-') {
+    if !matches!(text.matches(':').count(), 2 | 3)
+        || text.contains(|letter: char| !letter.is_ascii_digit() && !":.,".contains(letter))
+    {
         return number(text, "time");
     }
-    text.rsplit(':')
+    text.replace(',', ".")
+        .rsplit(':')
         .zip([1.0, 60.0, 3600.0, 86_400.0])
         .map(|(part, unit)| Ok(number(part, "time")? * unit))
         .sum()

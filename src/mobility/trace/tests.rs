@@ -5,7 +5,8 @@ use std::io::Write;
 use super::*;
 
 fn load(text: impl AsRef<[u8]>) -> Result<TraceFile, String> {
-    TraceFile::read(text.as_ref(), -1e9..=1e9, None).map_err(|bad| format!("{}: {}", bad.line, bad.message))
+    TraceFile::read(text.as_ref(), -1e9..=1e9, Hints::default())
+        .map_err(|bad| format!("{}: {}", bad.line, bad.message))
 }
 
 fn trace() -> Trace {
@@ -70,7 +71,7 @@ fn one_movement_gives_the_same_positions_in_every_format() {
 
 #[test]
 fn origin_and_start_shift_a_trace_of_which_only_a_window_is_kept() {
-    let file = TraceFile::read(CSV.as_bytes(), 12.0..=15.0, None).unwrap();
+    let file = TraceFile::read(CSV.as_bytes(), 12.0..=15.0, Hints::default()).unwrap();
     assert_eq!((file.routes[0].waypoints.len(), file.span_s), (2, (0.0, 20.0)));
     let shifted = Trace { origin_m: (200.0, -5.0), start_s: 12.0, ..trace() };
     assert_positions(&file, &shifted, &[(0, 0.0, 0.0, 15.0), (0, 3.0, 0.0, 30.0)]);
@@ -168,7 +169,13 @@ fn a_bad_line_is_named() {
         ("t,id,x,y\n0,a,1,2\n0,a,3,4\n", "3: node `a` has two positions"),
         ("t,id,x,y\n0,a,\"1,234\",2\n", "2: `1,234` may hold"),
         ("t;id;x;y\n0;a;1,5;2\n1;a;1.234;2\n", "3: the x `1.234` mixes"),
-        ("time (ms),id,x,y\n0,a,1,2\n", "1: this is no"),
+        ("time (ms),id,x,y\n0,a,1,2\n", "1: the header has no column for time"),
+        ("hello\n", "1: this is no"),
+        ("0\t1\t100\t0\n10\t1\t110\t0", "1: this looks like a table"),
+        ("t,id,x,y\n0,a,1,2\n9,a,5,5\n0,a,3,4", "0: node `a` has two positions"),
+        ("t,id,x,y,note\n0,a,1,2,\"oops\n1,a,2,2,\n", "2: a quoted cell"),
+        ("$node_(0) set X_ 1\n$ns_ at 1 \"$node_(0) setdes", "2: what follows the time"),
+        ("$node_(0) set X_ 1\nif {0} {\n$node_(0) setdest 1 2 3\n}", "2: movement inside"),
         ("<fcd-export>\n<timestep time=\"0\">\n<vehicle id=\"a\" x=\"1\"/>", "3: the y is missing"),
         (
             "<fcd-export>\n<timestep time=\"0\">\n<vehicle id=\"a\" x=\"1\" y=\"1\"/>",
@@ -179,4 +186,43 @@ fn a_bad_line_is_named() {
         let error = load(text).unwrap_err();
         assert!(error.starts_with(expected), "{text:?} gave {error:?}");
     }
+}
+
+#[test]
+fn ns2_statements_may_span_lines_and_name_several_variables() {
+    let file = load(
+        r#"for {set i 0} {$i < 2} {incr i} {
+            $node_($i) set Z_ 0.0
+        }
+        set X_ 500
+        $ns_ at 0.0 {
+            # don't "stop
+            $node_(0) setdest 100 0 10 ;# east
+        }
+        $ns_ at 2.0 \
+            "$node_(0) setdest 20 500 10"
+        $ns_ at 9 "$node_(0) reset"
+        $bs_(0) set X_ 900"#,
+    );
+    let file = file.unwrap();
+    assert_eq!([file.routes[0].id.as_str(), file.routes[1].id.as_str()], ["bs_(0)", "node_(0)"]);
+    assert_positions(&file, &trace(), &[(0, 1.0, 900.0, 0.0), (1, 1.0, 10.0, 0.0), (1, 3.0, 20.0, 10.0)]);
+}
+
+#[test]
+fn degrees_are_noticed_despite_a_lost_fix_swapped_axes_or_standing_still() {
+    for rows in [
+        "0,a,13.40500,52.52\n5,a,13.40510,52.52\n10,a,0,0",
+        "0,a,39.90000,116.4\n10,a,39.90012,116.4",
+        "0,a,13.405,52.520\n10,a,13.405,52.520\n0,b,13.409,52.523\n10,b,13.409,52.523",
+    ] {
+        let file = load(format!("time,id,x,y\n{rows}")).unwrap();
+        assert!(
+            trace().select(&file, None).is_err()
+                && Trace { metres: true, ..trace() }.select(&file, None).is_ok()
+        );
+    }
+    let in_metres =
+        load(SUMO.replace("<fcd-export>", "<!-- <fcd-output.geo value=\"true\"/> --><fcd-export>"));
+    assert!(trace().select(&in_metres.unwrap(), None).is_ok());
 }
