@@ -1,22 +1,19 @@
-//! The optional logs: their rows, and moving rows between the jobs' parts and the whole files.
+//! The rows of the optional logs.
 
-use std::fs::File;
-use std::io::{self, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Write};
+use std::path::Path;
 
-use super::atomic::AtomicFile;
-use super::journal::{Finished, Job, Journal};
+use super::cell::{Maybe, quoted};
+use super::journal::Job;
 use super::log_options::LogOptions;
-use super::log_part::{Extent, Part, PartState, pack};
-use super::sealed::damaged;
-use super::tables::{Maybe, quoted};
-use crate::error::{Error, IoContext, Result};
+use super::log_part::{Extent, Part, PartState};
+use crate::error::{Error, Result};
 use crate::mobility::User;
 use crate::scenario::Point;
 use crate::simulation::{FrameRow, Log, Observer, PayoffRow, Row, SubframeRow};
 use crate::units::Time;
 
-fn header(log: Log) -> &'static str {
+pub fn header(log: Log) -> &'static str {
     match log {
         Log::Frames => "point,replication,scheme,frame,role,user,partner,price,planned_rate,rate,outage\n",
         Log::Subframes => {
@@ -141,66 +138,4 @@ fn write_cells(out: &mut Vec<u8>, row: Row, schemes: &[String]) -> io::Result<()
             write!(out, "{},{},{},{},{}", time.seconds(), user.role.name(), user.index, at.x, at.y)
         }
     }
-}
-
-/// Joins the jobs' parts of the run's `place`-th log into its file, and returns the file's length.
-pub fn assemble_log(folder: &Path, options: &LogOptions, place: usize, journal: &Journal) -> Result<u64> {
-    let log = options.kinds[place];
-    let path = folder.join(options.file_name(log));
-    let mut file = AtomicFile::create(&path)?;
-    pack(header(log).as_bytes(), options.gzip)
-        .and_then(|header| file.write_all(&header))
-        .doing("write", &path)?;
-    for finished in journal.records()? {
-        let Finished { job, logs, .. } = finished?;
-        logs[place]
-            .copy_file(&job.file(folder, log.name()), |bytes| file.write_all(bytes).doing("write", &path))?;
-    }
-    file.commit()?;
-    Ok(path.metadata().doing("read", &path)?.len())
-}
-
-/// Cuts the logs of a finished folder back into parts. It must be shown that folder's jobs in order.
-pub struct LogReader<'a> {
-    options: &'a LogOptions,
-    /// Each log's file, and where the next job's rows begin in it.
-    logs: Vec<(PathBuf, u64)>,
-}
-
-impl<'a> LogReader<'a> {
-    pub fn new(folder: &Path, options: &'a LogOptions) -> Result<Self> {
-        let start = |&log: &Log| {
-            let path = folder.join(options.file_name(log));
-            pack(header(log).as_bytes(), options.gzip)
-                .doing("read", &path)
-                .map(|header| (path, header.len() as u64))
-        };
-        Ok(Self { options, logs: options.kinds.iter().map(start).collect::<Result<_>>()? })
-    }
-
-    /// Gives `destination` those parts of the next job that it lacks.
-    pub fn extract(&mut self, finished: &Finished, destination: &Path) -> Result<()> {
-        let mut outcome = Ok(());
-        for (((path, offset), log), extent) in
-            self.logs.iter_mut().zip(&self.options.kinds).zip(&finished.logs)
-        {
-            let (start, part) = (
-                std::mem::replace(offset, *offset + extent.length),
-                finished.job.file(destination, log.name()),
-            );
-            if !part.exists() {
-                outcome = outcome.and_then(|()| copy_out(path, start, *extent, &part));
-            }
-        }
-        outcome
-    }
-}
-
-fn copy_out(log: &Path, start: u64, extent: Extent, part: &Path) -> Result<()> {
-    let mut source =
-        File::open(log).map_err(|cause| damaged(log, &format!("it cannot be opened ({cause})")))?;
-    source.seek(SeekFrom::Start(start)).doing("read", log)?;
-    let mut file = AtomicFile::create(part)?;
-    extent.copy(source, log, |bytes| file.write_all(bytes).doing("write", part))?;
-    file.commit()
 }

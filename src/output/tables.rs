@@ -1,36 +1,17 @@
 //! The tables that every run writes, streamed from the journal one replication at a time.
 
-use std::fmt::{self, Display};
+use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexSet;
 
 use super::atomic::AtomicFile;
+use super::cell::{Maybe, quoted};
 use super::journal::{Finished, Job, Journal};
 use super::{Manifest, PointInfo, files};
 use crate::error::{Error, IoContext, Result};
 use crate::metrics::{Metric, Outcome, Paired, Sample};
-
-/// A cell that is empty if there is no value.
-pub struct Maybe<T>(pub Option<T>);
-
-impl<T: Display> Display for Maybe<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.as_ref().map_or(Ok(()), |value| value.fmt(f))
-    }
-}
-
-/// Users' text as a cell. What a spreadsheet would run as a formula gets an apostrophe in front.
-pub fn quoted(text: &str) -> String {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err();
-    let text = if is_formula { format!("'{text}") } else { text.to_owned() };
-    if text.contains([',', ';', '"', '\n', '\r', '\t']) {
-        format!("\"{}\"", text.replace('"', "\"\""))
-    } else {
-        text
-    }
-}
 
 struct Table {
     path: PathBuf,

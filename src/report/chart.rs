@@ -5,7 +5,9 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Axis;
-use super::legend::{Canvas, Drawn, Entry, LINE_HEIGHT, Legend, Pixel, Style, font, text_width, wrap, write};
+use super::canvas::{Canvas, Drawn, LINE_HEIGHT, Pixel, font, text_width, wrap, write};
+use super::legend::{Entry, Legend};
+use super::style::Style;
 use crate::error::{Error, Result};
 
 /// The size of the area inside a panel's axes.

@@ -3,8 +3,8 @@
 use super::axis::Axis;
 use super::chart::{Chart, Mark, Panel, Series, extent};
 use super::figures::spread;
-use super::legend::Style;
 use super::read::{for_each_row, number};
+use super::style::Style;
 use super::{Figure, Summary, map};
 use crate::error::Result;
 use crate::metrics::{Metric, Quantiles};

@@ -2,7 +2,7 @@
 
 use super::axis::Axis;
 use super::chart::{Chart, Mark, Panel, Series, extent};
-use super::legend::Style;
+use super::style::Style;
 use super::sweep_layout::SweepLayout;
 use super::{Figure, Summary};
 use crate::error::Result;

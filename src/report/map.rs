@@ -6,8 +6,9 @@ use plotters::prelude::*;
 
 use super::axis::Axis;
 use super::chart::Frame;
-use super::legend::{Entry, Style};
+use super::legend::Entry;
 use super::read::{for_each_row, number, whole};
+use super::style::Style;
 use super::{Figure, Summary};
 use crate::error::Result;
 use crate::mobility::Role;

@@ -1,6 +1,7 @@
 //! Tables in; plots, `report.html` and the terminal's summary out.
 
 mod axis;
+mod canvas;
 mod chart;
 mod details;
 mod figures;
@@ -11,6 +12,7 @@ mod numbers;
 mod overview;
 mod page;
 mod read;
+mod style;
 mod summary;
 mod sweep_layout;
 

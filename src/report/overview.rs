@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::legend::wrap;
+use super::canvas::wrap;
 use super::numbers::{cell, fixed, interval, significant};
 use super::read::{for_each_row, number, whole};
 use super::{Summary, headline};

@@ -3,8 +3,8 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::axis::Axis;
+use super::canvas::text_width;
 use super::chart::PLOT_SIZE;
-use super::legend::text_width;
 use crate::output::Manifest;
 
 const MAX_PANELS: usize = 12;

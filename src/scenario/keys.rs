@@ -1,14 +1,12 @@
-//! The keys of a scenario, their defaults, and the checks that need no other file.
+//! The keys of a scenario, and their defaults.
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::limits;
 use crate::channel::ChannelSettings;
-use crate::check::{Checked, Under, interval, require, suggestion, within};
 use crate::metrics::{Metric, Timing};
-use crate::mobility::{MAX_DISTANCE_M, Mobility, Placement, Ring, Role};
-use crate::scheme::{Registry, SchemeSettings, Signaling};
+use crate::mobility::{Mobility, Placement, Ring, Role};
+use crate::scheme::{SchemeSettings, Signaling};
 use crate::units::Time;
 
 /// The version of the scenario format that this build writes.
@@ -178,104 +176,9 @@ impl Scenario {
             },
         }
     }
-
-    pub(super) fn check(&self, registry: &Registry) -> Checked {
-        require(
-            self.format_version == FORMAT_VERSION,
-            "format_version",
-            format!("this d2dsim reads scenario format {FORMAT_VERSION}, not {}", self.format_version),
-            "upgrade d2dsim",
-        )?;
-        require(
-            !self.name.contains(char::is_control),
-            "name",
-            "the name holds a control character",
-            "keep it to one line of text",
-        )?;
-        within("replications", self.replications as f64, 1.0..=limits::REPLICATIONS as f64)?;
-        self.precision
-            .as_ref()
-            .map_or(Ok(()), |precision| precision.check(self.replications))
-            .under("precision")?;
-        self.time.check().under("time")?;
-        self.radio.check().under("radio")?;
-        for section in Role::BOTH.map(|role| self.section(role)) {
-            section.check(self.time.subframe_ms).under(section.key)?;
-        }
-        interval("link_m", self.d2d.link_m, 0.0..=MAX_DISTANCE_M).under("d2d")?;
-        self.channel.check().under("channel")?;
-        self.signaling.check().under("signaling")?;
-        let help =
-            format!("list from 1 to {} schemes, as in `schemes: {{\"direct\": Direct}}`", limits::SCHEMES);
-        let count = self.schemes.len();
-        require(
-            (1..=limits::SCHEMES).contains(&count),
-            "schemes",
-            format!("there are {count} schemes"),
-            help,
-        )?;
-        let check_scheme = |(name, scheme): (&String, &SchemeSettings)| {
-            check_name(name).and(scheme.build(registry).map(drop)).under(name)
-        };
-        self.schemes.iter().try_for_each(check_scheme).under("schemes")
-    }
-}
-
-fn check_name(name: &str) -> Checked {
-    require(
-        !name.trim_start().starts_with(['=', '+', '-', '@']),
-        "",
-        format!("a spreadsheet would run the scheme name `{name}` as a formula"),
-        "begin the name with something other than =, +, - or @",
-    )?;
-    require(
-        !name.trim().is_empty()
-            && name.chars().count() <= limits::NAME_LETTERS
-            && !name.contains(char::is_control),
-        "",
-        "this scheme name is blank, too long or holds a control character",
-        format!("use one line of 1 to {} characters", limits::NAME_LETTERS),
-    )
-}
-
-impl Precision {
-    fn check(&self, replications: u64) -> Checked {
-        let help = suggestion(&self.metric, Metric::ALL.iter().map(|metric| metric.name()));
-        require(
-            Metric::named(&self.metric).is_some(),
-            "metric",
-            format!("there is no metric `{}`", self.metric),
-            help,
-        )?;
-        within("relative_ci95", self.relative_ci95, 1e-9..=10.0)?;
-        within(
-            "max_replications",
-            self.max_replications as f64,
-            replications as f64..=limits::REPLICATIONS as f64,
-        )
-    }
 }
 
 impl TimeSettings {
-    fn check(&self) -> Checked {
-        within("subframe_ms", self.subframe_ms, 1e-3..=1e4)?;
-        let subframe_s = self.subframe_ms / 1e3;
-        let longest = limits::SECONDS.min(limits::SUBFRAMES * subframe_s);
-        within("duration_s", self.duration_s, subframe_s * (1.0 - 1e-9)..=longest).map_err(
-            |mut problem| {
-                problem.help = format!("use from one subframe, {subframe_s} s, to {longest} s");
-                problem
-            },
-        )?;
-        within("warmup_s", self.warmup_s, 0.0..=longest)?;
-        within("subframes_per_frame", self.subframes_per_frame as f64, 1.0..=limits::SUBFRAMES)?;
-        within(
-            "outage_window_subframes",
-            self.outage_window_subframes.unwrap_or(1) as f64,
-            1.0..=limits::SUBFRAMES,
-        )
-    }
-
     /// Lengths are rounded to whole subframes, and a subframe to whole nanoseconds.
     pub fn timing(&self) -> Timing {
         let subframe = Time::from_seconds(self.subframe_ms / 1e3);
@@ -283,40 +186,5 @@ impl TimeSettings {
         let (warmup, frame) = (subframes(self.warmup_s), self.subframes_per_frame);
         let window = self.outage_window_subframes.unwrap_or(frame);
         Timing::new(subframe, warmup, subframes(self.duration_s).max(1), frame, window)
-    }
-}
-
-impl Radio {
-    fn check(&self) -> Checked {
-        within("carrier_ghz", self.carrier_ghz, 1e-3..=1e3)?;
-        within("channel_bandwidth_mhz", self.channel_bandwidth_mhz, 1e-6..=1e12)?;
-        within("noise_dbm", self.noise_dbm, -300.0..=100.0)?;
-        within("min_rate_bps_hz", self.min_rate_bps_hz, 0.0..=1e3)
-    }
-}
-
-impl Section<'_> {
-    fn check(&self, subframe_ms: f64) -> Checked {
-        let listed = if let Placement::At(places) = self.placement { Some(places.len()) } else { None };
-        within("count", self.count.or(listed).unwrap_or(0) as f64, 0.0..=limits::USERS as f64)?;
-        within("power_mw", self.power_mw, 1e-12..=1e9)?;
-        self.placement.check().under("placement")?;
-        self.mobility.check(self.placement).under("mobility")?;
-        if let (Some(count), Some(listed)) = (self.count, listed) {
-            let message = format!("`count` is {count}, but `At` lists {listed}");
-            require(count == listed, "count", message, "remove `count`: `At` implies it")?;
-        }
-        require(
-            listed.is_none() || self.mobility.trace().is_none(),
-            "placement",
-            "a trace places its users itself, so `At` would be ignored",
-            "remove `placement`",
-        )?;
-        require(
-            self.mobility.typical_leg_s(self.placement) >= subframe_ms / 1e4,
-            "mobility",
-            "users would change course more than ten times in a subframe",
-            "use longer legs, a wider ring or a shorter `time.subframe_ms`",
-        )
     }
 }

@@ -1,5 +1,6 @@
 //! From RON text to checked scenarios: parse, apply overrides, expand the sweep, check every point.
 
+mod checks;
 mod decode;
 mod document;
 mod keys;
