@@ -4,7 +4,7 @@
 //! only at every 2nd, 4th, 8th or 16th sample, and 8-point Lagrange interpolation fills in the rest. The
 //! amplitude is within 0.005 of the plain sum.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, prelude::*};
 
 use super::BLOCK;
 use super::rays::RAYS;
@@ -94,18 +94,38 @@ fn bent<S: Simd>(power: Lanes<S>, bend: [f32; 2]) -> Lanes<S> {
     power * (power * bend[1] + bend[0])
 }
 
-/// Sixteen tones' real or imaginary parts at two consecutive points.
+/// The real or imaginary parts of all tones at two consecutive points.
+///
+/// Its steps are written out, and one part takes eight before the other has its turn, so that they run in
+/// the 16 registers of AVX2.
 #[derive(Clone, Copy)]
 struct Oscillators<S: Simd> {
-    now: Lanes<S>,
-    before: Lanes<S>,
+    now: [Lanes<S>; 2],
+    before: [Lanes<S>; 2],
 }
 
 impl<S: Simd> Oscillators<S> {
+    /// The sum at the next point, still spread over eight lanes.
     #[inline(always)]
-    fn advance(&mut self, twice_cos: Lanes<S>) -> Lanes<S> {
-        (self.now, self.before) = (twice_cos * self.now - self.before, self.now);
-        self.before
+    fn advance(&mut self, twice_cos: &[Lanes<S>; 2]) -> f32x8<S> {
+        let Self { now, before } = *self;
+        self.now = [twice_cos[0] * now[0] - before[0], twice_cos[1] * now[1] - before[1]];
+        self.before = now;
+        let (low, high) = (now[0] + now[1]).split();
+        low + high
+    }
+
+    /// The sums at the next four points, each spread over four lanes.
+    #[inline(always)]
+    fn four_points(&mut self, twice_cos: &[Lanes<S>; 2]) -> Lanes<S> {
+        let first = self.advance(twice_cos).combine(self.advance(twice_cos));
+        add_neighbours(first, self.advance(twice_cos).combine(self.advance(twice_cos)))
+    }
+
+    /// The sums at the next eight points, each spread over two lanes.
+    #[inline(always)]
+    fn eight_points(&mut self, twice_cos: &[Lanes<S>; 2]) -> Lanes<S> {
+        add_neighbours(self.four_points(twice_cos), self.four_points(twice_cos))
     }
 }
 
@@ -119,34 +139,19 @@ fn sum_tones<S: Simd>(
     points: usize,
     samples: &mut Samples,
 ) {
-    let zero = splat(simd, 0.0);
-    let mut twice_cos = [zero; 2];
-    let mut parts = [[Oscillators { now: zero, before: zero }; 2]; 2];
+    let mut twice_cos = [splat(simd, 0.0); 2];
+    let [mut real, mut imaginary] = [Oscillators { now: twice_cos, before: twice_cos }; 2];
     for half in 0..2 {
         let step = load(simd, &tones.frequencies[half * LANES..]) * stride as f32;
         let (sin, cos) = sin_cos(load(simd, &tones.phases[half * LANES..]) - step * lead as f32);
         let (re, im) = (cos * tones.amplitude, sin * tones.amplitude);
         let (sin, cos) = sin_cos(step);
         twice_cos[half] = cos + cos;
-        parts[0][half] = Oscillators { now: re, before: re * cos + im * sin };
-        parts[1][half] = Oscillators { now: im, before: im * cos - re * sin };
+        (real.now[half], real.before[half]) = (re, re * cos + im * sin);
+        (imaginary.now[half], imaginary.before[half]) = (im, im * cos - re * sin);
     }
     for at in (0..points).step_by(8) {
-        // Eight points of each part, each still spread over eight lanes.
-        let mut folded = [zero; 8];
-        for two_points in 0..4 {
-            for (part, [low, high]) in parts.iter_mut().enumerate() {
-                let first = (low.advance(twice_cos[0]) + high.advance(twice_cos[1])).split();
-                let second = (low.advance(twice_cos[0]) + high.advance(twice_cos[1])).split();
-                folded[4 * part + two_points] = first.0.combine(second.0) + first.1.combine(second.1);
-            }
-        }
-        let [a, b, c, d, e, f, g, h] = folded;
-        let (re, im) = add_neighbours(
-            add_neighbours(add_neighbours(a, b), add_neighbours(c, d)),
-            add_neighbours(add_neighbours(e, f), add_neighbours(g, h)),
-        )
-        .split();
+        let (re, im) = add_neighbours(real.eight_points(&twice_cos), imaginary.eight_points(&twice_cos)).split();
         (re + tones.steady).store_slice(&mut samples.0[0][at..at + 8]);
         im.store_slice(&mut samples.0[1][at..at + 8]);
     }
