@@ -8,7 +8,8 @@ use fearless_simd::{f32x8, prelude::*};
 
 use super::BLOCK;
 use super::rays::RAYS;
-use crate::math::lanes::{LANES, Lanes, interleave, load, sin_cos, splat, store, vectorised};
+use crate::math::lanes::{LANES, Lanes, load, sin_cos, splat, store, vectorised};
+use crate::math::shuffle::store_by_lane;
 
 /// `h[n] = steady + amplitude × Σ exp(2πj (phase + frequency × n))`
 #[derive(Clone, Debug)]
@@ -30,21 +31,27 @@ const MAX_STRIDE: usize = 16;
 /// At this many turns from one coarse point to the next, a tone is interpolated to within 0.13%.
 const MAX_COARSE_TURNS: f32 = 0.17;
 
-/// Lagrange weights of the coarse points for each sixteenth of a coarse step.
-const WEIGHTS: [[f32; TAPS]; MAX_STRIDE] = {
-    let mut weights = [[0.0; TAPS]; MAX_STRIDE];
-    let mut entry = 0;
-    while entry < MAX_STRIDE * TAPS {
-        let (step, tap) = (entry / TAPS, entry % TAPS);
-        let (mut weight, mut other) = (1.0, 0);
-        while other < TAPS {
-            if other != tap {
-                weight *= (LEAD as f64 + step as f64 / MAX_STRIDE as f64 - other as f64)
-                    / (tap as f64 - other as f64);
-            }
-            other += 1;
+/// The Lagrange weight of coarse point `tap` for a sample that is `step` sixteenths of a coarse step on.
+const fn lagrange(step: usize, tap: usize) -> f32 {
+    let (mut weight, mut other) = (1.0, 0);
+    while other < TAPS {
+        if other != tap {
+            weight *=
+                (LEAD as f64 + step as f64 / MAX_STRIDE as f64 - other as f64) / (tap as f64 - other as f64);
         }
-        weights[step][tap] = weight as f32;
+        other += 1;
+    }
+    weight as f32
+}
+
+/// By step: the weights of the sums, and of the differences, of points that mirror each other.
+const WEIGHTS: [[[f32; TAPS / 2]; 2]; MAX_STRIDE] = {
+    let mut weights = [[[0.0; TAPS / 2]; 2]; MAX_STRIDE];
+    let mut entry = 0;
+    while entry < MAX_STRIDE * TAPS / 2 {
+        let (step, tap) = (entry / (TAPS / 2), entry % (TAPS / 2));
+        let (early, late) = (lagrange(step, tap), lagrange(step, TAPS - 1 - tap));
+        (weights[step][0][tap], weights[step][1][tap]) = ((early + late) / 2.0, (early - late) / 2.0);
         entry += 1;
     }
     weights
@@ -141,17 +148,18 @@ fn sum_tones<S: Simd>(
 ) {
     let mut twice_cos = [splat(simd, 0.0); 2];
     let [mut real, mut imaginary] = [Oscillators { now: twice_cos, before: twice_cos }; 2];
-    for half in 0..2 {
+    for (half, twice_cos) in twice_cos.iter_mut().enumerate() {
         let step = load(simd, &tones.frequencies[half * LANES..]) * stride as f32;
         let (sin, cos) = sin_cos(load(simd, &tones.phases[half * LANES..]) - step * lead as f32);
         let (re, im) = (cos * tones.amplitude, sin * tones.amplitude);
         let (sin, cos) = sin_cos(step);
-        twice_cos[half] = cos + cos;
+        *twice_cos = cos + cos;
         (real.now[half], real.before[half]) = (re, re * cos + im * sin);
         (imaginary.now[half], imaginary.before[half]) = (im, im * cos - re * sin);
     }
     for at in (0..points).step_by(8) {
-        let (re, im) = add_neighbours(real.eight_points(&twice_cos), imaginary.eight_points(&twice_cos)).split();
+        let (re, im) =
+            add_neighbours(real.eight_points(&twice_cos), imaginary.eight_points(&twice_cos)).split();
         (re + tones.steady).store_slice(&mut samples.0[0][at..at + 8]);
         im.store_slice(&mut samples.0[1][at..at + 8]);
     }
@@ -172,40 +180,59 @@ fn interpolate<S: Simd, const STRIDE: usize>(
     out: &mut [f32; BLOCK],
 ) {
     for chunk in 0..count.div_ceil(LANES * STRIDE) {
+        let re = Neighbours::new(simd, &samples.0[0][chunk * LANES..]);
+        let im = Neighbours::new(simd, &samples.0[1][chunk * LANES..]);
         // Lane j of `power[p]` is sample p after coarse point j.
-        let mut power = [splat(simd, 0.0); STRIDE];
-        for part in &samples.0 {
-            let points = &part[chunk * LANES..][..LANES + TAPS];
-            // Samples p and STRIDE - p have mirrored weights, so they share sums and differences.
-            let (mut sums, mut differences) = ([power[0]; TAPS / 2], [power[0]; TAPS / 2]);
-            for tap in 0..TAPS / 2 {
-                let (early, late) = (load(simd, &points[tap..]), load(simd, &points[TAPS - 1 - tap..]));
-                (sums[tap], differences[tap]) = (early + late, early - late);
-            }
-            let on_grid = load(simd, &points[LEAD..]);
-            power[0] += on_grid * on_grid;
-            for p in 1..=STRIDE / 2 {
-                let weights = &WEIGHTS[p * (MAX_STRIDE / STRIDE)];
-                let (even, odd) = (mirrored(&sums, weights, 1.0), mirrored(&differences, weights, -1.0));
-                if p < STRIDE / 2 {
-                    power[p] += (even + odd) * (even + odd);
-                    power[STRIDE - p] += (even - odd) * (even - odd);
-                } else {
-                    power[p] += even * even;
-                }
-            }
+        let mut power = [bent(re.on_grid * re.on_grid + im.on_grid * im.on_grid, bend); STRIDE];
+        for p in 1..STRIDE / 2 {
+            let step = p * (MAX_STRIDE / STRIDE);
+            let (re, im) = (re.at_and_opposite(step), im.at_and_opposite(step));
+            power[p] = bent(re.0 * re.0 + im.0 * im.0, bend);
+            power[STRIDE - p] = bent(re.1 * re.1 + im.1 * im.1, bend);
         }
-        for (index, lanes) in interleave(power).into_iter().enumerate() {
-            store(bent(lanes, bend), &mut out[(chunk * STRIDE + index) * LANES..]);
-        }
+        let (re, im) = (re.midway(), im.midway());
+        power[STRIDE / 2] = bent(re * re + im * im, bend);
+        store_by_lane(&power, &mut out[chunk * STRIDE * LANES..], STRIDE);
     }
 }
 
-/// The dot product with the even (`sign` 1) or odd (`sign` -1) part of `weights`.
+/// The coarse points around each of 16 coarse steps. Samples that lie equally far from a step's two ends
+/// have mirrored weights, so they share these sums and differences.
+struct Neighbours<S: Simd> {
+    on_grid: Lanes<S>,
+    sums: [Lanes<S>; TAPS / 2],
+    differences: [Lanes<S>; TAPS / 2],
+}
+
+impl<S: Simd> Neighbours<S> {
+    #[inline(always)]
+    fn new(simd: S, points: &[f32]) -> Self {
+        let points = &points[..LANES + TAPS];
+        let on_grid = load(simd, &points[LEAD..]);
+        let (mut sums, mut differences) = ([on_grid; TAPS / 2], [on_grid; TAPS / 2]);
+        for tap in 0..TAPS / 2 {
+            let (early, late) = (load(simd, &points[tap..]), load(simd, &points[TAPS - 1 - tap..]));
+            (sums[tap], differences[tap]) = (early + late, early - late);
+        }
+        Self { on_grid, sums, differences }
+    }
+
+    /// The samples `step` sixteenths after the start, and as far before the end.
+    #[inline(always)]
+    fn at_and_opposite(&self, step: usize) -> (Lanes<S>, Lanes<S>) {
+        let (even, odd) = (dot(&self.sums, &WEIGHTS[step][0]), dot(&self.differences, &WEIGHTS[step][1]));
+        (even + odd, even - odd)
+    }
+
+    #[inline(always)]
+    fn midway(&self) -> Lanes<S> {
+        dot(&self.sums, &WEIGHTS[MAX_STRIDE / 2][0])
+    }
+}
+
 #[inline(always)]
-fn mirrored<S: Simd>(values: &[Lanes<S>; TAPS / 2], weights: &[f32; TAPS], sign: f32) -> Lanes<S> {
-    let weight = |tap: usize| (weights[tap] + sign * weights[TAPS - 1 - tap]) / 2.0;
-    (values[0] * weight(0) + values[1] * weight(1)) + (values[2] * weight(2) + values[3] * weight(3))
+fn dot<S: Simd>(values: &[Lanes<S>; TAPS / 2], weights: &[f32; TAPS / 2]) -> Lanes<S> {
+    (values[0] * weights[0] + values[1] * weights[1]) + (values[2] * weights[2] + values[3] * weights[3])
 }
 
 #[cfg(test)]

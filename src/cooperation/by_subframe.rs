@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use crate::channel::{BLOCK, Block};
-use crate::math::lanes::{LANES, interleave, load, splat, store, vectorised};
+use crate::math::lanes::{LANES, load, splat, vectorised};
 use crate::math::parallel;
+use crate::math::shuffle::store_by_lane;
 
 /// Sixteen values, on a cache line of their own.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
@@ -18,10 +19,7 @@ pub fn transpose(blocks: [&Block; LANES], subframes: Range<usize>, out: &mut [Li
         for lane in 0..LANES {
             square[lane] = load(simd, &blocks[lane][first..]);
         }
-        let (square, out) = (interleave(square), &mut out[tile * LANES * stride..][..(LANES - 1) * stride + 1]);
-        for subframe in 0..LANES {
-            store(square[subframe], &mut out[subframe * stride].0);
-        }
+        store_by_lane(&square, bytemuck::cast_slice_mut(&mut out[tile * LANES * stride..]), stride * LANES);
     });
 }
 

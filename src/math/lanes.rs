@@ -163,24 +163,6 @@ pub fn unit_interval<S: Simd, const BITS: u32>(words: u32x16<S>, shift: u32) -> 
     (cell + 0.5) * (1.0 / (1_u32 << BITS) as f32)
 }
 
-/// Deals the lanes of `N` vectors, a power of two, into one sequence: lane 0 of each, then lane 1 of each,
-/// and so on. With 16 vectors this transposes them.
-#[inline(always)]
-pub fn interleave<S: Simd, const N: usize>(vectors: [Lanes<S>; N]) -> [Lanes<S>; N] {
-    // Written out, because a loop over the rounds would pass the vectors through memory.
-    shuffle_if(N > 8, shuffle_if(N > 4, shuffle_if(N > 2, shuffle_if(N > 1, vectors))))
-}
-
-/// One perfect shuffle of the first half with the second.
-#[inline(always)]
-fn shuffle_if<S: Simd, const N: usize>(wanted: bool, vectors: [Lanes<S>; N]) -> [Lanes<S>; N] {
-    let mut shuffled = vectors;
-    for i in 0..if wanted { N / 2 } else { 0 } {
-        (shuffled[2 * i], shuffled[2 * i + 1]) = vectors[i].interleave(vectors[i + N / 2]);
-    }
-    shuffled
-}
-
 #[cfg(test)]
 pub mod tests {
     use std::cell::Cell;

@@ -3,3 +3,4 @@
 pub mod lanes;
 pub mod parallel;
 pub mod quadrature;
+pub mod shuffle;
