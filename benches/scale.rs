@@ -61,7 +61,9 @@ fn main() {
     compare(
         "Pedestrian cell, 20 replications: 2 threads, 1",
         3,
-        [2, 1].map(|threads| cell("pedestrian", threads, &["replications=20"], [15, 20], 10.0)),
+        [2, 1].map(|threads| {
+            cell("pedestrian", threads, &["replications=20", "time.warmup_s=1"], [15, 20], 10.0)
+        }),
     );
     compare(
         "Dense cell, 1 replication: 2 threads, 1",
@@ -70,12 +72,12 @@ fn main() {
     );
     compare(
         "`dense.ron` as shipped: 2 threads, 1",
-        1,
+        5,
         [2, 1].map(|threads| run_command("dense", threads, &["replications=2"])),
     );
     compare(
         "Dense cell: 10 s, 100 s",
-        1,
+        3,
         [10.0, 100.0].map(|duration| cell("dense", 1, &[], [1000, 2000], duration)),
     );
     compare(
@@ -95,16 +97,17 @@ fn main() {
     );
     compare(
         "The same at 200 by 300, 2 replications: 2 threads, 1",
-        1,
-        [2, 1].map(|threads| cell("pedestrian", threads, &[per_subframe, "replications=2"], [200, 300], 2.0)),
+        3,
+        [2, 1]
+            .map(|threads| cell("pedestrian", threads, &[per_subframe, "replications=2"], [200, 300], 10.0)),
     );
     compare(
         "The same at 200 by 300, 1 replication: 2 threads, 1",
-        1,
-        [2, 1].map(|threads| cell("pedestrian", threads, &[per_subframe], [200, 300], 2.0)),
+        5,
+        [2, 1].map(|threads| cell("pedestrian", threads, &[per_subframe], [200, 300], 10.0)),
     );
     let logged = |duration| {
-        let mut command = cell("pedestrian", 1, &[], [15, 20], duration);
+        let mut command = cell("pedestrian", 1, &["time.warmup_s=1"], [15, 20], duration);
         command.args(["--log", "frames"]);
         command
     };

@@ -77,6 +77,7 @@ pub struct CrowdState {
     turnover: u64,
 }
 
+#[derive(Clone)]
 pub struct Crowd<'a> {
     groups: [Group<'a>; 2],
     seed: Seed,
@@ -138,6 +139,12 @@ impl<'a> Crowd<'a> {
     #[inline]
     pub fn turnover(&self) -> u64 {
         self.state.turnover
+    }
+
+    /// Whether nobody arrives or leaves in the stretch last given to [`Crowd::focus`].
+    pub fn is_settled(&self) -> bool {
+        let mut paths = self.state.paths.iter().flatten();
+        paths.all(|path| path.legs.iter().all(|leg| leg.present == path.legs[0].present))
     }
 
     pub fn receiver_offset(&self, pair: usize) -> Vec2 {

@@ -18,7 +18,8 @@ fn repeats_and_thread_counts_give_the_same_files() {
 fn threads_that_share_one_large_replication_change_nothing() {
     let lab = Lab::new(&format!(
         r#"(replications: 1, time: (duration_s: 0.02, subframes_per_frame: 10), {WALKING},
-            schemes: {{"two": TwoTimescale()}}, sweep: {{"cellular.count,d2d.count,schemes.two": [(500, 1000, TwoTimescale()), (30, 40, PerSubframe())]}})"#
+            schemes: {{"two": TwoTimescale()}}, sweep: {{"cellular.count,d2d.count,time.duration_s,schemes.two":
+                [(500, 1000, 0.02, TwoTimescale()), (30, 40, 1.1, PerSubframe(pairing: Optimal))]}})"#
     ));
     lab.ok("run cell.ron -o one --threads 1");
     lab.ok("run cell.ron -o three --threads 3");
