@@ -23,14 +23,16 @@ fn measure(command: &mut Command) -> (f64, f64) {
     (time, watcher.join().expect("the watcher ends with the process") * 1024.0 / 1e6)
 }
 
-/// Runs two commands in turn, and prints their medians and ratios.
+/// Runs two commands in turn, and prints their medians, the ratio of those, and its range over the rounds.
 fn compare(what: &str, rounds: usize, mut commands: [Command; 2]) {
     let results: Vec<[(f64, f64); 2]> = (0..rounds).map(|_| commands.each_mut().map(measure)).collect();
     let [first, second] = [0, 1].map(|side| {
         (median(results.iter().map(|run| run[side].0)), median(results.iter().map(|run| run[side].1)))
     });
+    let ratios = || results.iter().map(|[first, second]| second.0 / first.0);
+    let (least, most) = (ratios().fold(f64::MAX, f64::min), ratios().fold(0.0, f64::max));
     println!(
-        "| {what} | {:.2} s | {:.2} s | {:.2} | {:.1} MB | {:.1} MB |",
+        "| {what} | {:.2} s | {:.2} s | {:.2} ({least:.2} to {most:.2}) | {:.1} MB | {:.1} MB |",
         first.0,
         second.0,
         second.0 / first.0,
@@ -56,7 +58,7 @@ fn main() {
             )
         };
     println!(
-        "| First, second | Time, first | Time, second | Ratio | Memory, first | Memory, second |\n|---|---|---|---|---|---|"
+        "| First, second | Time, first | Time, second | Ratio (range) | Memory, first | Memory, second |\n|---|---|---|---|---|---|"
     );
     compare(
         "Pedestrian cell, 20 replications: 2 threads, 1",
@@ -67,7 +69,7 @@ fn main() {
     );
     compare(
         "Dense cell, 1 replication: 2 threads, 1",
-        5,
+        9,
         [2, 1].map(|threads| cell("dense", threads, &[], [1000, 2000], 10.0)),
     );
     compare(
@@ -103,7 +105,7 @@ fn main() {
     );
     compare(
         "The same at 200 by 300, 1 replication: 2 threads, 1",
-        5,
+        9,
         [2, 1].map(|threads| cell("pedestrian", threads, &[per_subframe], [200, 300], 10.0)),
     );
     let logged = |duration| {

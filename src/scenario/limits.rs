@@ -6,7 +6,7 @@ pub const NESTING: usize = 32;
 pub const USERS: usize = 100_000;
 /// CUs times pairs present at once. Pairing on mean gains takes about 30 bytes a couple and scheme.
 pub const COUPLES: usize = 50_000_000;
-/// The same with a per-subframe scheme, which takes about 2 kB a couple.
+/// The same with a per-subframe scheme, which takes about 2 kB a couple, or 4 kB with a spare thread.
 pub const PER_SUBFRAME_COUPLES: usize = 1_000_000;
 pub const SCHEMES: usize = 64;
 pub const SWEEP_POINTS: usize = 10_000;

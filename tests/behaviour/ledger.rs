@@ -1,4 +1,4 @@
-//! The ledger against a count by hand, in a cell of two CUs and two pairs.
+//! The ledger against a count worked out here, in a cell of two CUs and two pairs.
 
 use crate::common::*;
 
