@@ -182,9 +182,9 @@ impl RateCache {
         }
     }
 
-    /// The size of the present block's table; 0 if nobody has asked for it.
-    pub fn couples_in_table(&self) -> usize {
-        if self.table_is_current { self.rows.len() * self.table.pairs() } else { 0 }
+    /// Whether somebody has asked for every couple in the present block.
+    pub fn has_table(&self) -> bool {
+        self.table_is_current
     }
 
     /// `r_C` and `r_D` of one CU with every pair, the last of them repeated to fill whole vectors.

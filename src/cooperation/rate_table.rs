@@ -88,10 +88,6 @@ impl RateTable {
         });
     }
 
-    pub fn pairs(&self) -> usize {
-        self.pair_means.len()
-    }
-
     #[inline]
     pub fn row(&self, row: usize, subframe: usize) -> [&[f32]; 2] {
         let both = &self.lines[row * self.row_lines() + subframe * 2 * self.width..][..2 * self.width];

@@ -132,8 +132,10 @@ impl<'a> Simulation<'a> {
     /// spawned on the pool, or dropped before the next [`Simulation::advance`].
     pub fn head_start(&mut self) -> Option<impl FnOnce() + Send + use<'a>> {
         let (next, timing) = (self.done.next_multiple_of(BLOCK as u64), &self.point.timing);
+        let [cus, pairs] = Role::BOTH.map(|role| self.crowd.present(role).len());
         let is_wanted = !self.head_start.is_under_way()
-            && self.gains.actual.couples_in_table() >= HEAD_START_COUPLES
+            && self.gains.actual.has_table()
+            && cus * pairs >= HEAD_START_COUPLES
             && (self.done + 1..timing.total).contains(&next)
             // An arrival or a departure would void the work.
             && self.crowd.is_settled();

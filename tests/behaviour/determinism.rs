@@ -17,7 +17,7 @@ fn repeats_and_thread_counts_give_the_same_files() {
 #[test]
 fn threads_that_share_one_large_replication_change_nothing() {
     let lab = Lab::new(&format!(
-        r#"(replications: 1, time: (duration_s: 0.02, subframes_per_frame: 10), {WALKING},
+        r#"(replications: 1, time: (subframes_per_frame: 10), {WALKING},
             schemes: {{"two": TwoTimescale()}}, sweep: {{"cellular.count,d2d.count,time.duration_s,schemes.two":
                 [(500, 1000, 0.02, TwoTimescale()), (30, 40, 1.1, PerSubframe(pairing: Optimal))]}})"#
     ));
