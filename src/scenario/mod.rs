@@ -7,6 +7,7 @@ mod decoder;
 mod differences;
 mod document;
 mod extent;
+mod full_text;
 mod hints;
 mod identity;
 mod implausible;

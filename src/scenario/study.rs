@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexSet;
 
-use super::document::{Document, to_scenario, to_tree};
+use super::document::{Document, to_scenario};
+use super::full_text::full_text;
 use super::implausible::Doubts;
 use super::keys::Scenario;
 use super::no_effect::IdleKeys;
@@ -174,34 +175,4 @@ fn check_jobs(scenarios: &[Scenario]) -> Checked {
         message,
         "use fewer replications or sweep points",
     )
-}
-
-/// Writes out every key. A default that follows from other keys is written only if the sweep leaves it alone,
-/// and a count that comes from a trace is left to the trace.
-fn full_text(mut base: Scenario, sweep: &Sweep, points: &[Point]) -> Result<String, Flaw> {
-    fn fill<T: Clone + PartialEq>(
-        slot: &mut Option<T>,
-        points: &[Point],
-        of: impl Fn(&Scenario) -> &Option<T>,
-    ) {
-        let first = of(&points[0].scenario);
-        if slot.is_none() && points.iter().all(|point| of(&point.scenario) == first) {
-            slot.clone_from(first);
-        }
-    }
-    if base.cellular.mobility.trace().is_none() {
-        fill(&mut base.cellular.count, points, |scenario| &scenario.cellular.count);
-    }
-    if base.d2d.mobility.trace().is_none() {
-        fill(&mut base.d2d.count, points, |scenario| &scenario.d2d.count);
-    }
-    fill(&mut base.time.outage_window_subframes, points, |scenario| &scenario.time.outage_window_subframes);
-    if base.channel.device_model() != base.channel.path_loss {
-        fill(&mut base.channel.device_path_loss, points, |scenario| &scenario.channel.device_path_loss);
-    }
-    base.input_dir = None;
-    let mut root = to_tree(&base)?;
-    root.word = "Scenario".to_owned();
-    root.entries.push(sweep.to_entry(&root.origin));
-    Ok(root.render(2) + "\n")
 }

@@ -121,3 +121,19 @@ fn a_distance_outside_a_models_range_is_reported_once() {
     assert_eq!([warnings.matches("within 10 m").count(), warnings.matches("beyond 5 km").count()], [1, 1]);
     assert!(lab.read("out/report.html").contains("within 10 m"));
 }
+
+#[test]
+fn the_written_scenario_repeats_a_run_that_starts_at_the_first_sample() {
+    let lab = lab(TRACE);
+    lab.write("late.csv", "time,id,x,y\n100,u1,500,0\n104,u1,480,0\n100.5,car,250,0\n103,car,250,0\n");
+    for flags in [
+        r#"--set cellular.mobility.file="late.csv" --set d2d.mobility.file="late.csv""#,
+        r#"--set d2d.mobility.file="late.csv""#,
+        r#"--set sweep={"cellular.mobility.file,d2d.mobility.file":["t.csv","late.csv"]}"#,
+    ] {
+        let (_, warnings) = lab.ok(&format!("run cell.ron -o first --force {flags}"));
+        assert!(warnings.contains("starts at the first sample"), "{warnings}");
+        lab.ok("run first/scenario.ron -o again --force");
+        assert_eq!(lab.read("first/replications.csv"), lab.read("again/replications.csv"), "{flags}");
+    }
+}
