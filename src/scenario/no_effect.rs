@@ -45,11 +45,7 @@ const RULES: &[Rule] = &[
     ),
     swept("signaling.control_bps_hz", |at, _| is_uncharged(at), UNCHARGED),
     rule("signaling.price_bits", |at, _| !at.a_scheme_uses(&["Auction"]), "no scheme pairs by `Auction`"),
-    rule(
-        "signaling.mean_csi_bits",
-        |at, _| !uses_mean_gains(at) && !at.is("signaling.quantize", &["true"]),
-        "no scheme reports mean gains",
-    ),
+    rule("signaling.mean_csi_bits", |at, _| !uses_mean_gains(at), "no scheme reports mean gains"),
     rule("signaling.share_bits", |at, _| decides_nothing(at), ONLY_DIRECT),
     rule("signaling.csi_delay_subframes", |at, _| decides_nothing(at), ONLY_DIRECT),
     rule("d2d.power_mw", |at, _| is_only_direct(at), ONLY_DIRECT),
@@ -63,7 +59,10 @@ const RULES: &[Rule] = &[
     ),
     swept(
         "time.subframes_per_frame",
-        |at, _| !uses_mean_gains(at) && at.has("time.outage_window_subframes") && !at.has("network"),
+        |at, _| {
+            let plans_by_frames = uses_mean_gains(at) || at.has("network") || at.has("radio.link");
+            !plans_by_frames && at.has("time.outage_window_subframes")
+        },
         "no scheme pairs by frames, and the outage window has a length of its own",
     ),
     swept(
@@ -129,8 +128,12 @@ fn has_traffic(at: &Settings) -> bool {
     GROUPS.iter().any(|group| at.has(&format!("{group}.traffic")))
 }
 
+/// Imperfect reports and the wider guarantee make every scheme report mean gains in each frame.
 fn uses_mean_gains(at: &Settings) -> bool {
     at.a_scheme_uses(&["TwoTimescale", "Best", "Strongest"])
+        || at.is("radio.guarantee", &["NoWorseThanDirect"])
+        || at.is("signaling.quantize", &["true"])
+        || at.number("signaling.report_loss") > Some(0.0)
 }
 
 fn is_only_direct(at: &Settings) -> bool {

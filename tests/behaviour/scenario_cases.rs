@@ -190,6 +190,31 @@ fn a_key_that_is_said_to_have_no_effect_has_none() {
 }
 
 #[test]
+fn keys_of_mean_gains_earn_no_warning_where_a_per_subframe_scheme_reports_them() {
+    for sweep in [r#""signaling.mean_csi_bits": [4, 8]"#, r#""time.subframes_per_frame": [5, 10]"#] {
+        let text = format!(
+            r#"(time: (outage_window_subframes: 20), schemes: {{"a": PerSubframe()}}, sweep: {{{sweep}}})"#
+        );
+        for (context, has_effect) in [
+            ("seed=1", false),
+            ("radio.guarantee=NoWorseThanDirect", true),
+            ("signaling.report_loss=0.1", true),
+            ("signaling.quantize=true", true),
+        ] {
+            let overrides = [&TINY[..], &[context]].concat();
+            let summary = simulate(&text, &overrides);
+            let [first, second] = [0, 1].map(|point| mean(&summary, point, "a", "mean_gain_bits"));
+            assert_eq!(first != second, has_effect, "{sweep} with {context}");
+            assert_eq!(
+                warnings(&text, &overrides).contains("no effect"),
+                !has_effect,
+                "{sweep} with {context}"
+            );
+        }
+    }
+}
+
+#[test]
 fn a_key_that_matters_at_one_point_earns_no_warning() {
     let bandwidths = r#"(sweep: {"radio.channel_bandwidth_mhz": [1, 2]})"#;
     assert!(warnings(bandwidths, &[]).contains("`signaling.charge`"));
