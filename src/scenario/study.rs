@@ -77,6 +77,7 @@ impl Study {
             .map(|point| expansion.scenario(point, registry))
             .collect::<Result<_>>()?;
         check_jobs(&scenarios).map_err(|problem| document.blame(&document.root, problem))?;
+        warnings.extend(sweep.ambiguities(&document.root).map_err(|flaw| document.error(flaw))?);
         warnings.extend(doubts(&scenarios, &sweep).map_err(|flaw| document.error(flaw))?);
 
         let mut traces = Traces::new(folder, scenarios.iter());

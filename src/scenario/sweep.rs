@@ -120,6 +120,18 @@ impl Sweep {
         self.values(point).try_fold(root.clone(), |root, (axis, value)| axis.apply(root, value))
     }
 
+    /// A warning for each key with a value that could be meant either whole or dealt out, as `(1.4, 14)` for two
+    /// speeds could.
+    pub fn ambiguities(&self, root: &Node) -> Result<Vec<String>, Flaw> {
+        let mut root = root.clone();
+        let mut warnings = Vec::new();
+        for (axis, first) in self.values(0) {
+            warnings.extend(axis.list.entries.iter().find_map(|entry| axis.ambiguity(&root, &entry.value)));
+            root = axis.apply(root, first)?;
+        }
+        Ok(warnings)
+    }
+
     /// The section as a tree again.
     pub fn to_entry(&self, origin: &Origin) -> Entry {
         let entry =
@@ -148,22 +160,46 @@ fn is_same_setting(first: &[String], second: &[String]) -> bool {
 impl Axis {
     /// Gives `value` to every path, or else, if it is a tuple with a part for each path, deals it out.
     fn apply(&self, root: Node, value: &Node) -> Result<Node, Flaw> {
-        let fill = |mut root: Node, values: Vec<&Node>| {
-            self.paths
-                .iter()
-                .zip(values)
-                .try_for_each(|(path, value)| set(&mut root, path, &self.origin, value.clone()))?;
-            Ok(root)
-        };
+        let whole = vec![value; self.paths.len()];
+        match self.parts(value) {
+            Some(parts) => self.fill_if_readable(&root, &whole).map_or_else(|| self.fill(root, &parts), Ok),
+            None => self.fill(root, &whole),
+        }
+    }
+
+    /// The parts of a tuple that has one for each of several paths.
+    fn parts<'a>(&self, value: &'a Node) -> Option<Vec<&'a Node>> {
         let parts: Vec<&Node> =
             value.entries.iter().filter(|entry| entry.key.is_none()).map(|entry| &entry.value).collect();
-        let same = vec![value; self.paths.len()];
-        if self.paths.len() == 1 || !value.word.is_empty() || parts.len() != self.paths.len() {
-            return fill(root, same);
+        (self.paths.len() > 1 && value.word.is_empty() && parts.len() == self.paths.len()).then_some(parts)
+    }
+
+    fn fill(&self, mut root: Node, values: &[&Node]) -> Result<Node, Flaw> {
+        for (path, &value) in self.paths.iter().zip(values) {
+            set(&mut root, path, &self.origin, value.clone())?;
         }
-        match fill(root.clone(), same) {
-            Ok(filled) if to_scenario(&filled).is_ok() => Ok(filled),
-            _ => fill(root, parts),
+        Ok(root)
+    }
+
+    fn fill_if_readable(&self, root: &Node, values: &[&Node]) -> Option<Node> {
+        self.fill(root.clone(), values).ok().filter(|filled| to_scenario(filled).is_ok())
+    }
+
+    /// A warning if `value` goes whole to every path, though dealing it out would give another scenario.
+    fn ambiguity(&self, root: &Node, value: &Node) -> Option<String> {
+        let parts = self.parts(value)?;
+        let read = |values: &[&Node]| to_scenario(&self.fill(root.clone(), values).ok()?).ok();
+        if read(&vec![value; parts.len()])? == read(&parts)? {
+            return None;
         }
+        let whole = value.render(0);
+        let ranges: Vec<String> = parts.iter().map(|part| format!("({0}, {0})", part.render(0))).collect();
+        Some(format!(
+            "the sweep over `{}` gives every path the whole range {whole}; write `({})` to give each its own \
+             number, or `({})` to keep the range without this warning",
+            self.key,
+            ranges.join(", "),
+            vec![whole.as_str(); parts.len()].join(", ")
+        ))
     }
 }

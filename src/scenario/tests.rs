@@ -3,6 +3,7 @@
 use super::presets::PRESETS;
 use super::*;
 use crate::error::ErrorKind;
+use crate::mobility::{Mobility, Role};
 use crate::scheme::Registry;
 
 fn parse(text: &str, overrides: &[&str]) -> Study {
@@ -137,6 +138,34 @@ fn a_sweep_is_the_cross_product_with_the_last_key_fastest() {
         (study.points[1].scenario.cellular.count, study.points[1].scenario.d2d.count),
         (Some(2), Some(2))
     );
+}
+
+#[test]
+fn a_tuple_that_could_be_a_range_or_be_dealt_out_earns_a_warning_whose_remedies_work() {
+    let read = |value: &str| {
+        let study = parse(
+            &format!(
+                r#"(cellular: (placement: Ring(inner_m: 480, outer_m: 520), mobility: RandomDirection()),
+                d2d: (mobility: RandomDirection()),
+                sweep: {{"cellular.mobility.speed_mps,d2d.mobility.speed_mps": [3, {value}]}})"#
+            ),
+            &[],
+        );
+        let speeds = Role::BOTH.map(|role| match study.points[1].group(role).mobility {
+            Mobility::RandomDirection(model) => model.speed_mps,
+            other => panic!("{other:?}"),
+        });
+        (speeds, study.warnings().join("\n"))
+    };
+    let (speeds, warning) = read("(1.4, 14)");
+    assert_eq!(speeds, [(1.4, 14.0); 2]);
+    for (remedy, speeds) in
+        [("((1.4, 1.4), (14, 14))", [(1.4, 1.4), (14.0, 14.0)]), ("((1.4, 14), (1.4, 14))", [(1.4, 14.0); 2])]
+    {
+        assert!(warning.contains(remedy), "{warning}");
+        assert_eq!(read(remedy), (speeds, String::new()));
+    }
+    assert_eq!(read("(14, 14.0)").1, "");
 }
 
 #[test]
