@@ -82,7 +82,9 @@ impl LogArguments {
 /// `None` stands for all that apply to the study.
 fn logs(name: &str) -> Result<Option<Log>, String> {
     match Log::ALL.into_iter().find(|log| log.name() == name.trim()) {
-        None if name != "all" => Err(suggestion(name, Log::ALL.iter().map(|log| log.name()).chain(["all"]))),
+        None if name.trim() != "all" => {
+            Err(suggestion(name, Log::ALL.iter().map(|log| log.name()).chain(["all"])))
+        }
         choice => Ok(choice),
     }
 }

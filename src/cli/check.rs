@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use indicatif::HumanDuration;
 
+use super::sizes::{log_bytes, result_bytes};
 use crate::campaign::{Resources, RunOptions, processor_seconds};
 use crate::channel::{Link, PowerControl};
-use crate::metrics::Metric;
 use crate::mobility::Role;
 use crate::output::LogOptions;
 use crate::report::{bytes, significant};
@@ -78,12 +78,11 @@ pub fn describe(study: &Study, logs: &LogOptions) -> String {
             ),
         );
     }
+    let mut label = "mean SNR";
     for (place, name) in ["CU to BS", "CU to DT", "DT to BS", "DT to DR"].into_iter().enumerate() {
         if let Some(range) = widest(study.points.iter().filter_map(|point| snr_range(point, place))) {
-            line(
-                if place == 0 { "mean SNR" } else { "" },
-                format!("{name}  {} dB", words(range, |snr| significant(to_db(snr)))),
-            );
+            let decibels = words(range, |snr| significant(to_db(snr)));
+            line(std::mem::take(&mut label), format!("{name}  {decibels} dB"));
         }
     }
     let resources = Resources::plan(study, &RunOptions { logs: logs.clone(), ..RunOptions::new("") });
@@ -105,13 +104,7 @@ pub fn describe(study: &Study, logs: &LogOptions) -> String {
         "run time",
         format!("roughly {} here, or {} on one core", duration(seconds / at_once as f64), duration(seconds)),
     );
-    line(
-        "output",
-        format!(
-            "about {} of tables and report",
-            bytes(study.points.iter().map(table_bytes).sum::<f64>() + 5e5)
-        ),
-    );
+    line("output", format!("about {} of tables and report", bytes(result_bytes(study))));
     let shown = if logs.kinds.is_empty() {
         Log::ALL.into_iter().filter(|log| log.applies_to(study)).collect()
     } else {
@@ -137,22 +130,6 @@ fn has_more_than_path_loss(point: &Point) -> bool {
 
 fn duration(seconds: f64) -> String {
     HumanDuration(Duration::from_secs_f64(seconds.clamp(1.0, 1e15))).to_string()
-}
-
-pub fn log_bytes(study: &Study, logs: &LogOptions) -> f64 {
-    let of_point = |point: &Point| {
-        logs.kinds.iter().map(|&log| logs.expected_bytes(log, point)).sum::<f64>()
-            * point.scenario.replications as f64
-    };
-    study.points.iter().map(of_point).sum()
-}
-
-/// The rows in the tables and in the journal.
-fn table_bytes(point: &Point) -> f64 {
-    let users = point.group(Role::Cu).count + point.group(Role::D2d).count;
-    (point.scenario.replications as usize
-        * point.scenario.schemes.len()
-        * (users * 75 + Metric::ALL.len() * 55 + 600)) as f64
 }
 
 fn widest(ranges: impl Iterator<Item = (f64, f64)>) -> Option<(f64, f64)> {

@@ -12,6 +12,7 @@ mod results;
 mod run;
 mod shell;
 mod signals;
+mod sizes;
 mod slurm;
 
 use std::process::ExitCode;

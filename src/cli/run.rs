@@ -11,7 +11,7 @@ use super::invocation::Invocation;
 use super::progress::Bar;
 use super::results::show;
 use super::shell::quote;
-use super::{check, folders, signals};
+use super::{folders, signals, sizes};
 use crate::campaign::{self, IfPresent, RunOptions};
 use crate::error::{ErrorKind, Result};
 use crate::output::Shard;
@@ -95,7 +95,7 @@ pub fn run(arguments: &RunArguments, invocation: &Invocation, registry: &Registr
         options.folder = folders::for_run(&study, &options)?;
     }
     let log_bytes =
-        check::log_bytes(&study, &options.logs) / options.shard.map_or(1.0, |shard| shard.count as f64);
+        sizes::log_bytes(&study, &options.logs) / options.shard.map_or(1.0, |shard| shard.count as f64);
     if log_bytes > HUGE_LOGS {
         let size = report::bytes(log_bytes);
         warn(&format!(

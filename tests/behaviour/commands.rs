@@ -109,3 +109,9 @@ fn completions_know_the_flags() {
             .all(|shell| Lab::new("").ok(&format!("completions {shell}")).0.contains("checkpoint-every"))
     );
 }
+
+#[test]
+fn check_labels_the_snrs_of_a_cell_without_cus_and_takes_spaces_in_a_list_of_logs() {
+    let (description, _) = Lab::new("(cellular: (count: 0))").ok("check cell.ron --log frames,~all");
+    assert!(description.contains("mean SNR    DT to BS") && description.contains("--log positions"));
+}
