@@ -50,7 +50,7 @@ pub fn plot(name: &str) -> String {
 pub const MARK: &str = "<!-- Drawn by d2dsim, which may replace this file. -->";
 
 /// The header of [`FRONTIER`] has the swept keys between these, and serves as its mark.
-pub const FRONTIER_FIRST_COLUMNS: &str = "cell,point,";
+pub const FRONTIER_FIRST_COLUMNS: &str = "case,point,";
 pub const FRONTIER_LAST_COLUMNS: &str = "scheme,variant,signaling_bits,signaling_bits_ci95,d2d_sum_rate,\
 d2d_sum_rate_ci95,cu_rate,cu_rate_ci95,outage,outage_ci95,n,keeps_promise,on_frontier,best";
 

@@ -23,8 +23,8 @@ pub fn render(summary: &Summary, frontier: Option<&Frontier>, galleries: &[Galle
         @for plots in leading { (gallery(plots)) }
         @if let Some(frontier) = frontier {
             @let unbeaten = tables::budgets(frontier, usize::MAX);
-            @if frontier.cells.len() > 1 {
-                h3 { "The highest D2D sum rate in each cell" }
+            @if frontier.cases.len() > 1 {
+                h3 { "The highest D2D sum rate in each case" }
                 (table(&tables::best(frontier), files::FRONTIER, OPEN_ROWS))
             }
             @if !unbeaten.rows.is_empty() {

@@ -11,9 +11,9 @@ use crate::output::files;
 const ALL_ROWS: usize = 48;
 /// The rows of a table that stands in for it.
 const SOME_ROWS: usize = 24;
-/// The rows that the cells share in a table of budgets.
+/// The rows that the cases share in a table of budgets.
 const BUDGET_ROWS: usize = 15;
-/// The most variants in a cell for which each gets a row.
+/// The most variants in a case for which each gets a row.
 const ALL_VARIANTS: usize = 12;
 
 /// The summary that the command prints, in lines of at most `width` letters.
@@ -24,12 +24,12 @@ pub fn for_terminal(summary: &Summary, width: usize) -> Result<String> {
         |frontier: &&Frontier| main.rows.len() > ALL_ROWS || frontier.most_variants() > ALL_VARIANTS;
     let mut text = format!("{}\n", summary.manifest.name);
     if let Some(frontier) = frontier.as_ref().filter(is_long) {
-        let (what, table) = match frontier.cells.len() {
-            count @ ..=words::DESCRIBED_CELLS => (
+        let (what, table) = match frontier.cases.len() {
+            count @ ..=words::DESCRIBED_CASES => (
                 "The best variant for some budgets of bits",
                 tables::budgets(frontier, (BUDGET_ROWS / count).min(10)),
             ),
-            _ => ("The variant with the highest D2D sum rate in each cell", tables::best(frontier)),
+            _ => ("The variant with the highest D2D sum rate in each case", tables::best(frontier)),
         };
         if !table.rows.is_empty() {
             text += &paragraph(

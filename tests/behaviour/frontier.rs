@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::common::*;
 use crate::reports::{forge, texts_in};
 
-/// Two cells, each with four variants of `auction`, two of `instant` and one of `direct`.
+/// Two cases, each with four variants of `auction`, two of `instant` and one of `direct`.
 const VARIANTS: &str = r#"(
     replications: 6, time: (duration_s: 0.3, subframes_per_frame: 300), cellular: (count: 4),
     schemes: {"auction": TwoTimescale(), "instant": PerSubframe(), "direct": Direct},
@@ -35,7 +35,7 @@ fn the_frontier_is_picked_on_even_replications_and_reported_on_odd_ones() {
     let (summary, _) = lab.ok("run cell.ron -o out");
     let rows = lab.table("out/frontier.csv");
     let replications = lab.table("out/replications.csv");
-    assert_eq!(BTreeSet::from_iter(rows.iter().map(|row| (&row["cell"], &row["variant"]))).len(), 14);
+    assert_eq!(BTreeSet::from_iter(rows.iter().map(|row| (&row["case"], &row["variant"]))).len(), 14);
     assert_eq!(rows.len(), 14);
     let picking =
         |row: &Row| ["signaling_bits", "d2d_sum_rate"].map(|metric| mean_of(&replications, row, metric, 0));
@@ -51,7 +51,7 @@ fn the_frontier_is_picked_on_even_replications_and_reported_on_odd_ones() {
             other_bits <= bits && other_rate >= rate && (other_bits < bits || other_rate > rate)
         };
         let mut rivals =
-            rows.iter().filter(|other| other["cell"] == row["cell"] && other["keeps_promise"] == "1");
+            rows.iter().filter(|other| other["case"] == row["case"] && other["keeps_promise"] == "1");
         let is_unbeaten = row["keeps_promise"] == "1" && !rivals.any(beats);
         assert_eq!(row["on_frontier"] == "1", is_unbeaten, "{row:?}");
         assert!(!is_unbeaten || plot.contains(&row["variant"]));
@@ -155,7 +155,7 @@ fn a_large_study_prints_a_short_summary_and_maps_its_best_variants() {
     let (summary, _) = lab.ok(
         "run cell.ron -o out --set sweep.d2d.count=[2,~4,~8] --set time.duration_s=0.02 --set replications=4",
     );
-    assert!(summary.lines().count() <= 25 && summary.contains("Over the 6 cells"), "{summary}");
+    assert!(summary.lines().count() <= 25 && summary.contains("Over the 6 cases"), "{summary}");
     let map = texts_in(&lab.read("out/plots/best_variant.svg"));
     let best = names(&lab.table("out/frontier.csv"), "best");
     assert!(

@@ -1,11 +1,11 @@
-//! The best variant of each cell as a grid of tiles, for a sweep over two keys or more.
+//! The best variant of each case as a grid of tiles, for a sweep over two keys or more.
 
 use indexmap::IndexSet;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::palette::Palette;
-use super::selection::{Cell, Frontier, Variant};
+use super::selection::{Case, Frontier, Variant};
 use super::words;
 use crate::error::Result;
 use crate::report::axis::Axis;
@@ -24,18 +24,18 @@ const LONGEST_LABEL: i32 = 500;
 const TILE_HEIGHT: i32 = 2 * LINE_HEIGHT + 20;
 
 pub fn figure(summary: &Summary, frontier: &Frontier) -> Result<Option<Figure>> {
-    let values = |key: usize| frontier.cells.iter().map(|cell| &cell.labels[key]).collect::<IndexSet<_>>();
-    let mut varied: Vec<usize> = (0..frontier.cell_keys.len()).filter(|&key| values(key).len() > 1).collect();
+    let values = |key: usize| frontier.cases.iter().map(|case| &case.labels[key]).collect::<IndexSet<_>>();
+    let mut varied: Vec<usize> = (0..frontier.case_keys.len()).filter(|&key| values(key).len() > 1).collect();
     // The key with the most values runs across, and the settings of the others up.
     let Some(across) = varied.iter().copied().max_by_key(|&key| values(key).len()) else { return Ok(None) };
     varied.retain(|&key| key != across);
     let row_of =
-        |cell: &Cell| varied.iter().map(|&key| keys::short(&cell.labels[key])).collect::<Vec<_>>().join("; ");
+        |case: &Case| varied.iter().map(|&key| keys::short(&case.labels[key])).collect::<Vec<_>>().join("; ");
     let columns = values(across);
-    let rows: IndexSet<String> = frontier.cells.iter().map(row_of).collect();
+    let rows: IndexSet<String> = frontier.cases.iter().map(row_of).collect();
     let column_labels: Vec<String> = columns.iter().map(|label| keys::short(label)).collect();
     let is_too_long = rows.iter().chain(&column_labels).any(|label| text_width(label) > LONGEST_LABEL);
-    let winners: Vec<&Variant> = frontier.cells.iter().filter_map(Cell::best).collect();
+    let winners: Vec<&Variant> = frontier.cases.iter().filter_map(Case::best).collect();
     if varied.is_empty()
         || winners.is_empty()
         || columns.len() > MOST_COLUMNS
@@ -56,8 +56,8 @@ pub fn figure(summary: &Summary, frontier: &Frontier) -> Result<Option<Figure>> 
     let rates = winners.iter().map(|best| text_width(&significant(best.rate.mean)));
     let widest = column_labels.iter().map(|label| text_width(label)).chain(rates).max().unwrap_or(0);
     let tile_width = (widest + 30).max(700 / columns.len() as i32);
-    let row_titles: Vec<String> = varied.iter().map(|&key| keys::title(&frontier.cell_keys[key])).collect();
-    let x = Axis::slots(&keys::title(&frontier.cell_keys[across]), column_labels);
+    let row_titles: Vec<String> = varied.iter().map(|&key| keys::title(&frontier.case_keys[key])).collect();
+    let x = Axis::slots(&keys::title(&frontier.case_keys[across]), column_labels);
     let y = Axis::slots(&row_titles.join("; "), rows.iter().cloned());
     let size = (tile_width * columns.len() as i32, (TILE_HEIGHT * rows.len() as i32).max(320));
     let frame = Frame::new(&x, &y, size, [].into_iter());
@@ -65,18 +65,18 @@ pub fn figure(summary: &Summary, frontier: &Frontier) -> Result<Option<Figure>> 
         ["Under each letter is the D2D sum rate in bit/s/Hz. * The next best is within noise.".to_owned()];
     let svg = frame.render(1, entries.collect(), &notes, |canvas, _| {
         let to_pixel = frame.draw(canvas, "")?;
-        for cell in &frontier.cells {
-            let column = columns.get_index_of(&cell.labels[across]).unwrap_or(0) as f64;
-            let row = rows.get_index_of(&row_of(cell)).unwrap_or(0) as f64;
+        for case in &frontier.cases {
+            let column = columns.get_index_of(&case.labels[across]).unwrap_or(0) as f64;
+            let row = rows.get_index_of(&row_of(case)).unwrap_or(0) as f64;
             let corners = [to_pixel(column - 0.48, row + 0.47), to_pixel(column + 0.48, row - 0.47)];
             let (x, y) = to_pixel(column, row);
-            let Some(best) = cell.best() else {
+            let Some(best) = case.best() else {
                 canvas.draw(&Rectangle::new(corners, WHITE.filled()))?;
                 write(canvas, "none", (x, y), HPos::Center)?;
                 continue;
             };
             let is_close =
-                cell.runner_up().is_some_and(|next| best.against(next).verdict() != Some("higher"));
+                case.runner_up().is_some_and(|next| best.against(next).verdict() != Some("higher"));
             canvas.draw(&Rectangle::new(corners, style(best).colour().filled()))?;
             write(
                 canvas,
@@ -89,7 +89,7 @@ pub fn figure(summary: &Summary, frontier: &Frontier) -> Result<Option<Figure>> 
         Ok(())
     })?;
     let caption = format!(
-        "In each cell, the variant with the highest D2D sum rate among those that keep the CUs' promise. {}",
+        "In each case, the variant with the highest D2D sum rate among those that keep the CUs' promise. {}",
         words::picking(frontier)
     );
     Ok(Some(Figure { name: "best_variant", caption, svg, wide: size.0 > 1000 }))

@@ -1,10 +1,10 @@
-//! The list of a cell's unbeaten variants, which stands beside its panel.
+//! The list of a case's unbeaten variants, which stands beside its panel.
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::palette::Palette;
-use super::selection::{Cell, Variant};
+use super::selection::{Case, Variant};
 use crate::report::canvas::{Canvas, Drawn, LINE_HEIGHT, Pixel, text_width, wrap, write};
 use crate::report::numbers::{share_seen, significant};
 use crate::report::style::GREY;
@@ -23,7 +23,7 @@ pub struct Row<'a> {
     figures: [String; 3],
 }
 
-/// The numbered variants of one cell, from the fewest bits to the most.
+/// The numbered variants of one case, from the fewest bits to the most.
 pub struct List<'a> {
     pub rows: Vec<Row<'a>>,
     footnote: Option<String>,
@@ -59,9 +59,9 @@ impl Columns {
 }
 
 impl<'a> List<'a> {
-    pub fn new(cell: &'a Cell) -> Self {
-        let all = cell.frontier.len();
-        let numbered = if all > MOST_NUMBERED { cell.milestones(MOST_NUMBERED) } else { cell.unbeaten() };
+    pub fn new(case: &'a Case) -> Self {
+        let all = case.frontier.len();
+        let numbered = if all > MOST_NUMBERED { case.milestones(MOST_NUMBERED) } else { case.unbeaten() };
         let row = |(place, &variant): (usize, &&'a Variant)| Row {
             variant,
             number: (place + 1).to_string(),

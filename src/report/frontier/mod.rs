@@ -1,6 +1,6 @@
 //! The frontier: the variants of schemes that no other beats on both signaling bits and D2D rate.
 //!
-//! A *cell* is a group of sweep points that differ only in keys under `schemes`. A *variant* is one scheme with
+//! A *case* is a group of sweep points that differ only in keys under `schemes`. A *variant* is one scheme with
 //! one setting of the swept keys that touch it.
 
 mod best_map;
@@ -31,7 +31,7 @@ pub fn figures(summary: &Summary, frontier: &Frontier) -> Result<Vec<Figure>> {
 /// The schemes that get a line in the other plots: all of a few, or else those most often on the frontier.
 pub fn plotted_schemes<'a>(summary: &'a Summary, frontier: Option<&Frontier>) -> Vec<&'a str> {
     let variants =
-        || frontier.into_iter().flat_map(|frontier| &frontier.cells).flat_map(|cell| cell.unbeaten());
+        || frontier.into_iter().flat_map(|frontier| &frontier.cases).flat_map(|case| case.unbeaten());
     let mut schemes: Vec<&str> = summary.schemes.iter().map(String::as_str).collect();
     if schemes.len() > MOST_PLOTTED + 2 {
         schemes.sort_by_cached_key(|&scheme| {

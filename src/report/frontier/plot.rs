@@ -1,4 +1,4 @@
-//! D2D rate against signaling bits: a panel for each cell, with its unbeaten variants numbered and listed beside it.
+//! D2D rate against signaling bits: a panel for each case, with its unbeaten variants numbered and listed beside it.
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
@@ -6,7 +6,7 @@ use plotters::style::text_anchor::HPos;
 use super::labels::{self, Area};
 use super::list::{Columns, GAP, List, Row};
 use super::palette::Palette;
-use super::selection::{Cell, Frontier, Variant};
+use super::selection::{Case, Frontier, Variant};
 use super::words;
 use crate::error::Result;
 use crate::report::axis::Axis;
@@ -19,15 +19,15 @@ use crate::report::summary::Summary;
 
 const PLOT: Pixel = (700, 500);
 const MOST_PANELS: usize = 6;
-/// With more variants than this in a cell, only the unbeaten ones show their intervals.
+/// With more variants than this in a case, only the unbeaten ones show their intervals.
 const MOST_INTERVALS: usize = 12;
 
 pub fn figure(summary: &Summary, frontier: &Frontier) -> Result<Option<Figure>> {
-    let all = &frontier.cells;
+    let all = &frontier.cases;
     let count = all.len().min(MOST_PANELS);
-    let cells: Vec<&Cell> =
+    let cases: Vec<&Case> =
         (0..count).map(|place| &all[place * (all.len() - 1) / (count - 1).max(1)]).collect();
-    let variants = || cells.iter().flat_map(|cell| &cell.variants);
+    let variants = || cases.iter().flat_map(|case| &case.variants);
     if !variants().any(|variant| variant.bits.mean > 0.0) {
         return Ok(None);
     }
@@ -38,10 +38,10 @@ pub fn figure(summary: &Summary, frontier: &Frontier) -> Result<Option<Figure>> 
     let y = Axis::linear("D2D sum rate (bit/s/Hz)", [0.0, top * 1.08]);
 
     let palette = Palette::new(summary);
-    let lists: Vec<List<'_>> = cells.iter().map(|cell| List::new(cell)).collect();
+    let lists: Vec<List<'_>> = cases.iter().map(|case| List::new(case)).collect();
     let columns = Columns::fitting(&lists);
     let height = lists.iter().map(List::height).max().unwrap_or(0).max(PLOT.1);
-    let titles = cells.iter().map(|cell| cell.title.as_str());
+    let titles = cases.iter().map(|case| case.title.as_str());
     let frame = Frame::new(&x, &y, (PLOT.0, height), titles).with_side(columns.width());
 
     let mut entries: Vec<Entry> = Vec::new();
@@ -57,18 +57,18 @@ pub fn figure(summary: &Summary, frontier: &Frontier) -> Result<Option<Figure>> 
     }
     let mut notes = Vec::new();
     if count < all.len() {
-        notes.push(format!("{count} of {} cells; frontier.csv has them all.", all.len()));
+        notes.push(format!("{count} of {} cases; frontier.csv has them all.", all.len()));
     }
     if variants().any(|variant| variant.bits.mean == 0.0) {
         notes.push("Variants that send no bits are at the left edge.".to_owned());
     }
     let svg = frame.render(count, entries, &notes, |canvas, place| {
-        let to_pixel = frame.draw(canvas, &cells[place].title)?;
+        let to_pixel = frame.draw(canvas, &cases[place].title)?;
         let (corner, size) = frame.plot_area();
         let plot =
             Area { middle: (corner.0 + size.0 / 2, corner.1 + size.1 / 2), reach: (size.0 / 2, size.1 / 2) };
-        draw_variants(canvas, cells[place], &palette, &to_pixel)?;
-        draw_numbers(canvas, cells[place], &lists[place], plot, &to_pixel)?;
+        draw_variants(canvas, cases[place], &palette, &to_pixel)?;
+        draw_numbers(canvas, cases[place], &lists[place], plot, &to_pixel)?;
         lists[place].draw(canvas, (corner.0 + size.0 + 2 * GAP, corner.1), &columns, &palette)
     })?;
     let caption = format!(
@@ -82,7 +82,7 @@ pub fn figure(summary: &Summary, frontier: &Frontier) -> Result<Option<Figure>> 
 
 fn draw_variants(
     canvas: &Canvas<'_>,
-    cell: &Cell,
+    case: &Case,
     palette: &Palette<'_>,
     to_pixel: &dyn Fn(f64, f64) -> Pixel,
 ) -> Drawn {
@@ -102,15 +102,15 @@ fn draw_variants(
         }
         style.marker(canvas, to_pixel(bits.mean, rate.mean), radius)
     };
-    let has_room = cell.variants.len() <= MOST_INTERVALS;
-    for (place, variant) in cell.variants.iter().enumerate() {
+    let has_room = case.variants.len() <= MOST_INTERVALS;
+    for (place, variant) in case.variants.iter().enumerate() {
         if !variant.keeps_promise {
             draw(variant, Style::cross(), 7.0, has_room)?;
-        } else if !cell.frontier.contains(&place) {
+        } else if !case.frontier.contains(&place) {
             draw(variant, palette.of(variant).1.pale(), 7.0, has_room)?;
         }
     }
-    let unbeaten = cell.unbeaten();
+    let unbeaten = case.unbeaten();
     let line: Vec<Pixel> =
         unbeaten.iter().map(|variant| to_pixel(variant.bits.mean, variant.rate.mean)).collect();
     canvas.draw(&PathElement::new(line, BLACK.stroke_width(3)))?;
@@ -119,7 +119,7 @@ fn draw_variants(
 
 fn draw_numbers(
     canvas: &Canvas<'_>,
-    cell: &Cell,
+    case: &Case,
     list: &List<'_>,
     plot: Area,
     to_pixel: &dyn Fn(f64, f64) -> Pixel,
@@ -130,7 +130,7 @@ fn draw_numbers(
         reach: (text_width(&row.number) / 2 + 4, LINE_HEIGHT / 2 - 2),
     };
     let wanted: Vec<Area> = list.rows.iter().map(area).collect();
-    let markers: Vec<Pixel> = cell.variants.iter().map(pixel).collect();
+    let markers: Vec<Pixel> = case.variants.iter().map(pixel).collect();
     for ((row, label), place) in list.rows.iter().zip(&wanted).zip(labels::place(&wanted, &markers, plot)) {
         let Some(place) = place else { continue };
         // A leader runs from the label's edge to just short of its marker.

@@ -1,4 +1,4 @@
-//! Picks each cell's unbeaten variants on some replications, and measures all variants on the others.
+//! Picks each case's unbeaten variants on some replications, and measures all variants on the others.
 //!
 //! The best of many noisy means is too high on average. Replications that had no say in the pick are free of that.
 
@@ -15,9 +15,9 @@ use crate::scheme::Family;
 pub const FEWEST_TO_SPLIT: u64 = 4;
 
 pub struct Frontier {
-    /// The swept keys that tell cells apart.
-    pub cell_keys: Vec<String>,
-    pub cells: Vec<Cell>,
+    /// The swept keys that tell cases apart.
+    pub case_keys: Vec<String>,
+    pub cases: Vec<Case>,
     /// Whether even replications pick and odd ones report. Otherwise all do both.
     pub is_split: bool,
     pub sweeps_schemes: bool,
@@ -25,8 +25,8 @@ pub struct Frontier {
     pub knows_own_links: bool,
 }
 
-pub struct Cell {
-    /// The value of each of the cell keys.
+pub struct Case {
+    /// The value of each of the case keys.
     pub labels: Vec<String>,
     /// Those values in words; empty if there are none.
     pub title: String,
@@ -53,10 +53,10 @@ pub struct Variant {
 }
 
 impl Frontier {
-    /// `None` if no cell has several variants. A shard has none, since its points have different replications.
+    /// `None` if no case has several variants. A shard has none, since its points have different replications.
     pub fn find(summary: &Summary) -> Result<Option<Self>> {
         let manifest = &summary.manifest;
-        let sources = variants::by_cell(manifest);
+        let sources = variants::by_case(manifest);
         if manifest.shard.is_some() || sources.values().all(|variants| variants.len() < 2) {
             return Ok(None);
         }
@@ -64,29 +64,29 @@ impl Frontier {
         let replications =
             Replications::read(&summary.folder, manifest, &[&metrics[..], &promise::metrics()].concat())?;
         let is_split = (0..summary.points()).all(|point| summary.replications(point) >= FEWEST_TO_SPLIT);
-        let cell_keys: Vec<String> =
+        let case_keys: Vec<String> =
             manifest.swept_keys.iter().filter(|key| !variants::is_scheme_key(key)).cloned().collect();
-        let cell = |(labels, sources): (Vec<String>, Vec<Source>)| {
+        let case = |(labels, sources): (Vec<String>, Vec<Source>)| {
             let sources = without_repeats(sources, &replications);
             let variants: Vec<Variant> = sources
                 .into_iter()
                 .filter_map(|source| Variant::new(source, summary, &replications, is_split))
                 .collect();
             let settings: Vec<String> =
-                cell_keys.iter().zip(&labels).map(|(key, label)| keys::setting(key, label)).collect();
-            Cell { title: settings.join(", "), labels, frontier: unbeaten(&variants), variants }
+                case_keys.iter().zip(&labels).map(|(key, label)| keys::setting(key, label)).collect();
+            Case { title: settings.join(", "), labels, frontier: unbeaten(&variants), variants }
         };
         Ok(Some(Self {
-            cells: sources.into_iter().map(cell).collect(),
+            cases: sources.into_iter().map(case).collect(),
             is_split,
-            sweeps_schemes: cell_keys.len() < manifest.swept_keys.len(),
+            sweeps_schemes: case_keys.len() < manifest.swept_keys.len(),
             knows_own_links: summary.has_values(CU_DIRECT_RATE),
-            cell_keys,
+            case_keys,
         }))
     }
 
     pub fn most_variants(&self) -> usize {
-        self.cells.iter().map(|cell| cell.variants.len()).max().unwrap_or(0)
+        self.cases.iter().map(|case| case.variants.len()).max().unwrap_or(0)
     }
 }
 
@@ -163,7 +163,7 @@ fn unbeaten(variants: &[Variant]) -> Vec<usize> {
     frontier
 }
 
-impl Cell {
+impl Case {
     /// From the fewest bits to the most.
     pub fn unbeaten(&self) -> Vec<&Variant> {
         self.frontier.iter().map(|&place| &self.variants[place]).collect()
@@ -174,7 +174,7 @@ impl Cell {
         self.frontier.last().map(|&place| &self.variants[place])
     }
 
-    /// The variant that would be best without [`Cell::best`].
+    /// The variant that would be best without [`Case::best`].
     pub fn runner_up(&self) -> Option<&Variant> {
         let best = self.best()?;
         let others = self.variants.iter().filter(|other| other.keeps_promise && !std::ptr::eq(*other, best));

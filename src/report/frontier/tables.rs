@@ -2,22 +2,22 @@
 
 use std::fmt::Write;
 
-use super::selection::{Cell, Frontier, Variant};
+use super::selection::{Case, Frontier, Variant};
 use super::variants::is_scheme_key;
 use crate::metrics::Metric;
 use crate::output::{Maybe, files, quoted};
-use crate::report::numbers::{cell as number_cell, fixed};
+use crate::report::numbers::{cell, fixed};
 use crate::report::summary::{Estimate, Summary};
 use crate::report::table::Table;
 
-/// One row for each variant in each cell. A swept key that does not touch a variant's scheme is left empty.
+/// One row for each variant in each case. A swept key that does not touch a variant's scheme is left empty.
 pub fn csv(summary: &Summary, frontier: &Frontier) -> String {
     let keys = &summary.manifest.swept_keys;
     let key_columns: String = keys.iter().map(|key| quoted(key) + ",").collect();
     let mut text =
         format!("{}{key_columns}{}\n", files::FRONTIER_FIRST_COLUMNS, files::FRONTIER_LAST_COLUMNS);
-    for (number, cell) in frontier.cells.iter().enumerate() {
-        for (place, variant) in cell.variants.iter().enumerate() {
+    for (number, case) in frontier.cases.iter().enumerate() {
+        for (place, variant) in case.variants.iter().enumerate() {
             _ = write!(text, "{number},{},", variant.point);
             for (key, label) in keys.iter().zip(&summary.manifest.points[variant.point].labels) {
                 let applies = !is_scheme_key(key) || super::variants::touches(key, &variant.scheme);
@@ -28,8 +28,8 @@ pub fn csv(summary: &Summary, frontier: &Frontier) -> String {
                 let mean = Maybe(estimate.map(|estimate| estimate.mean));
                 _ = write!(text, "{mean},{},", Maybe(estimate.and_then(|estimate| estimate.ci95)));
             }
-            let is_best = cell.frontier.last() == Some(&place);
-            let flags = [variant.keeps_promise, cell.frontier.contains(&place), is_best].map(u8::from);
+            let is_best = case.frontier.last() == Some(&place);
+            let flags = [variant.keeps_promise, case.frontier.contains(&place), is_best].map(u8::from);
             _ = writeln!(text, "{},{},{},{}", variant.rate.n, flags[0], flags[1], flags[2]);
         }
     }
@@ -43,9 +43,8 @@ const NUMBERS: [(&str, &str); 4] = [
     ("outage", "% of windows"),
 ];
 
-fn cells_of(variant: &Variant) -> Vec<String> {
-    let show =
-        |estimate: Option<Estimate>, metric: Metric, scale| number_cell(estimate, metric.name(), scale);
+fn row_of(variant: &Variant) -> Vec<String> {
+    let show = |estimate: Option<Estimate>, metric: Metric, scale| cell(estimate, metric.name(), scale);
     vec![
         variant.name.clone(),
         show(Some(variant.bits), Metric::SignalingBits, 1.0),
@@ -55,33 +54,33 @@ fn cells_of(variant: &Variant) -> Vec<String> {
     ]
 }
 
-/// Up to `most` unbeaten variants of each cell.
+/// Up to `most` unbeaten variants of each case.
 pub fn budgets(frontier: &Frontier, most: usize) -> Table {
-    let mut table = Table::new(&frontier.cell_keys, &["variant"], NUMBERS);
-    for cell in &frontier.cells {
-        for variant in cell.milestones(most) {
-            table.push(&cell.labels, cells_of(variant));
+    let mut table = Table::new(&frontier.case_keys, &["variant"], NUMBERS);
+    for case in &frontier.cases {
+        for variant in case.milestones(most) {
+            table.push(&case.labels, row_of(variant));
         }
     }
     table
 }
 
-/// The best variant of each cell.
+/// The best variant of each case.
 pub fn best(frontier: &Frontier) -> Table {
     let numbers = NUMBERS.into_iter().chain([("lead", "over the next")]);
-    let mut table = Table::new(&frontier.cell_keys, &["best variant"], numbers);
-    for cell in &frontier.cells {
-        let mut cells = cell.best().map_or_else(|| vec!["none keeps the promise".to_owned()], cells_of);
-        cells.resize(1 + NUMBERS.len(), "-".to_owned());
-        cells.push(lead(cell).unwrap_or_else(|| "-".to_owned()));
-        table.push(&cell.labels, cells);
+    let mut table = Table::new(&frontier.case_keys, &["best variant"], numbers);
+    for case in &frontier.cases {
+        let mut row = case.best().map_or_else(|| vec!["none keeps the promise".to_owned()], row_of);
+        row.resize(1 + NUMBERS.len(), "-".to_owned());
+        row.push(lead(case).unwrap_or_else(|| "-".to_owned()));
+        table.push(&case.labels, row);
     }
     table
 }
 
 /// How far the best variant's D2D sum rate is above the runner-up's.
-fn lead(cell: &Cell) -> Option<String> {
-    let paired = cell.best()?.against(cell.runner_up()?);
+fn lead(case: &Case) -> Option<String> {
+    let paired = case.best()?.against(case.runner_up()?);
     if paired.verdict() == Some("within noise") {
         return Some("within noise".to_owned());
     }

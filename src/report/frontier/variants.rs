@@ -1,4 +1,4 @@
-//! Sorts a sweep's points into cells, and its schemes into variants with names.
+//! Sorts a sweep's points into cases, and its schemes into variants with names.
 
 use indexmap::IndexMap;
 
@@ -23,16 +23,16 @@ pub fn is_scheme_key(key: &str) -> bool {
     keys::paths(key).iter().all(|path| path[0] == "schemes")
 }
 
-/// The variants of each cell, by the cell's values of the other swept keys.
-pub fn by_cell(manifest: &Manifest) -> IndexMap<Vec<String>, Vec<Source>> {
-    let mut cells: IndexMap<Vec<String>, IndexMap<Identity<'_>, Source>> = IndexMap::new();
+/// The variants of each case, by the case's values of the other swept keys.
+pub fn by_case(manifest: &Manifest) -> IndexMap<Vec<String>, Vec<Source>> {
+    let mut cases: IndexMap<Vec<String>, IndexMap<Identity<'_>, Source>> = IndexMap::new();
     let is_on_schemes: Vec<bool> = manifest.swept_keys.iter().map(|key| is_scheme_key(key)).collect();
     for (point, info) in manifest.points.iter().enumerate() {
         let settings = |on_schemes: bool| {
             let all = manifest.swept_keys.iter().zip(&info.labels).zip(&is_on_schemes);
             all.filter(move |(_, kind)| **kind == on_schemes).map(|(setting, _)| setting)
         };
-        let variants = cells.entry(settings(false).map(|(_, label)| label.clone()).collect()).or_default();
+        let variants = cases.entry(settings(false).map(|(_, label)| label.clone()).collect()).or_default();
         for (scheme, _) in &info.schemes {
             let own: Vec<_> =
                 settings(true).flat_map(|(key, label)| settings_of(scheme, key, label)).collect();
@@ -45,7 +45,7 @@ pub fn by_cell(manifest: &Manifest) -> IndexMap<Vec<String>, Vec<Source>> {
             });
         }
     }
-    cells.into_iter().map(|(labels, variants)| (labels, variants.into_values().collect())).collect()
+    cases.into_iter().map(|(labels, variants)| (labels, variants.into_values().collect())).collect()
 }
 
 const WHOLE_LIST: &str = "schemes";

@@ -2,28 +2,28 @@
 
 use indexmap::IndexMap;
 
-use super::selection::{Cell, FEWEST_TO_SPLIT, Frontier, Variant};
+use super::selection::{Case, FEWEST_TO_SPLIT, Frontier, Variant};
 use crate::report::numbers::{share_seen, significant};
 
-/// With up to this many cells, each gets its own sentence.
-pub const DESCRIBED_CELLS: usize = 3;
+/// With up to this many cases, each gets its own sentence.
+pub const DESCRIBED_CASES: usize = 3;
 /// Budgets, or winners, that one sentence names.
 const NAMED: usize = 4;
 
 /// Which variant is best for which budget of bits.
 pub fn answer(frontier: &Frontier) -> Vec<String> {
-    if frontier.cells.len() <= DESCRIBED_CELLS {
-        let named = if frontier.cells.len() == 1 { NAMED } else { NAMED - 1 };
-        return frontier.cells.iter().map(|cell| budgets(cell, named)).collect();
+    if frontier.cases.len() <= DESCRIBED_CASES {
+        let named = if frontier.cases.len() == 1 { NAMED } else { NAMED - 1 };
+        return frontier.cases.iter().map(|case| budgets(case, named)).collect();
     }
     vec![winners(frontier)]
 }
 
-fn budgets(cell: &Cell, named: usize) -> String {
-    let place = if cell.title.is_empty() { "In this cell".to_owned() } else { format!("At {}", cell.title) };
-    let count = cell.variants.len();
-    let keepers = cell.variants.iter().filter(|variant| variant.keeps_promise).count();
-    let steps = cell.milestones(named);
+fn budgets(case: &Case, named: usize) -> String {
+    let place = if case.title.is_empty() { "In this case".to_owned() } else { format!("At {}", case.title) };
+    let count = case.variants.len();
+    let keepers = case.variants.iter().filter(|variant| variant.keeps_promise).count();
+    let steps = case.milestones(named);
     let Some((first, rest)) = steps.split_first() else {
         let what = if keepers == 0 { "keeps" } else { "gives the pairs anything and keeps" };
         return format!("{place}, none of the {count} variants {what} the CUs' promise.");
@@ -57,27 +57,27 @@ fn quoted_name(variant: &Variant) -> String {
     if variant.name.contains(',') { format!("\"{}\"", variant.name) } else { variant.name.clone() }
 }
 
-/// How often each scheme has the highest rate, over many cells.
+/// How often each scheme has the highest rate, over many cases.
 fn winners(frontier: &Frontier) -> String {
     let mut wins: IndexMap<&str, usize> = IndexMap::new();
-    for best in frontier.cells.iter().filter_map(Cell::best) {
+    for best in frontier.cases.iter().filter_map(Case::best) {
         *wins.entry(&best.scheme).or_default() += 1;
     }
-    let cells = frontier.cells.len();
+    let cases = frontier.cases.len();
     if wins.is_empty() {
-        return format!("No variant keeps the CUs' promise in any of the {cells} cells.");
+        return format!("No variant keeps the CUs' promise in any of the {cases} cases.");
     }
     wins.sort_by(|_, a, _, b| b.cmp(a));
     let mut parts: Vec<String> =
         wins.iter().take(NAMED).map(|(scheme, count)| format!("{scheme} in {count} of them")).collect();
     let others: usize = wins.values().skip(NAMED).sum();
     parts.extend((others > 0).then(|| format!("other schemes in {others}")));
-    let none = match cells - wins.values().sum::<usize>() {
+    let none = match cases - wins.values().sum::<usize>() {
         0 => String::new(),
         count => format!(" In the other {count}, no variant keeps it."),
     };
     format!(
-        "Over the {cells} cells, the highest D2D sum rate that keeps the CUs' promise comes from {}.{none}",
+        "Over the {cases} cases, the highest D2D sum rate that keeps the CUs' promise comes from {}.{none}",
         parts.join(", ")
     )
 }
