@@ -1,9 +1,6 @@
 //! Checks of single settings. Each model checks its own keys; the scenario turns the key path into a line.
 
-use std::fmt;
 use std::ops::RangeInclusive;
-
-use serde::de::{self, Deserializer, SeqAccess, Visitor};
 
 /// A setting that cannot be used.
 #[derive(Clone, Debug)]
@@ -72,34 +69,6 @@ pub fn interval(key: &str, (min, max): (f64, f64), range: RangeInclusive<f64>) -
         format!("the range `{key}` is reversed: ({min}, {max})"),
         format!("put the smaller value first: ({max}, {min})"),
     )
-}
-
-/// The name under which [`min_max`] asks for its value.
-pub const MIN_MAX: &str = "MinMax";
-
-/// Reads `(min, max)`, or one number for both. For `#[serde(deserialize_with = "crate::check::min_max")]`.
-pub fn min_max<'de, D: Deserializer<'de>>(deserializer: D) -> Result<(f64, f64), D::Error> {
-    struct Ends;
-
-    impl<'de> Visitor<'de> for Ends {
-        type Value = (f64, f64);
-
-        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-            f.write_str("one number, or two in brackets")
-        }
-
-        fn visit_f64<E>(self, both: f64) -> Result<(f64, f64), E> {
-            Ok((both, both))
-        }
-
-        fn visit_seq<A: SeqAccess<'de>>(self, mut ends: A) -> Result<(f64, f64), A::Error> {
-            let min = ends.next_element()?.ok_or_else(|| de::Error::invalid_length(0, &self))?;
-            let max = ends.next_element()?.ok_or_else(|| de::Error::invalid_length(1, &self))?;
-            Ok((min, max))
-        }
-    }
-
-    deserializer.deserialize_tuple_struct(MIN_MAX, 2, Ends)
 }
 
 /// "did you mean ...?" if one of `known` is close to `found`, or else the list of them.

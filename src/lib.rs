@@ -74,6 +74,7 @@ mod engine;
 mod error;
 mod fields;
 mod math;
+mod min_max;
 mod random;
 mod text;
 mod units;

@@ -36,7 +36,7 @@ impl Time {
     }
 }
 
-/// A position in metres or a velocity in metres a second. The base station stands at the origin.
+/// A position in metres or a velocity in metres a second. A lone base station stands at the origin.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Vec2 {
     pub x: f64,

@@ -5,7 +5,7 @@ use serde::de::{self, DeserializeOwned, DeserializeSeed, IntoDeserializer, Visit
 use super::decoder::Decoder;
 use super::hints;
 use super::tree::{Entry, Flaw, Node, Origin};
-use crate::check::MIN_MAX;
+use crate::min_max::MIN_MAX;
 
 pub fn decode<T: DeserializeOwned>(root: &Node) -> Result<T, Flaw> {
     decode_value(root, "the scenario")

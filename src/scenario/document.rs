@@ -1,23 +1,17 @@
-//! A scenario's text and its overrides, as one tree that can be edited by dotted path.
+//! A scenario's text and its overrides, as one tree whose errors point into those texts.
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use ron::extensions::Extensions;
-
-use super::decode::decode;
-use super::keys::{ALTERNATIVES, Scenario};
+use super::conversion::DEFAULTS;
+use super::dotted::{set, split_outside_quotes, split_path};
 use super::parse::parse;
-use super::tree::{Entry, Flaw, Node, Origin};
+use super::tree::{Flaw, Node, Origin};
 use super::{limits, other_formats};
-use crate::check::{Problem, suggestion, within};
+use crate::check::Problem;
 use crate::error::{Error, Place, Result};
 use crate::text::TextReader;
-use crate::units::from_db;
-
-/// The source of values that were filled in from defaults and stand in no text.
-const DEFAULTS: usize = usize::MAX;
 
 pub struct Document {
     /// The name and text of the file, then of each override.
@@ -112,126 +106,4 @@ fn locate(sources: &[(String, String)], flaw: Flaw) -> Error {
         flaw.origin.filter(|origin| origin.source != DEFAULTS).unwrap_or(Origin { source: 0, span: 0..0 });
     let (name, text) = sources[origin.source].clone();
     Error::input(flaw.message).with_help(flaw.help).at(Place { name, text, span: origin.span })
-}
-
-pub fn split_outside_quotes(text: &str, separator: char) -> impl Iterator<Item = &str> {
-    let mut quoted = false;
-    text.split(move |letter| {
-        quoted ^= letter == '"';
-        letter == separator && !quoted
-    })
-}
-
-/// `schemes."eps 0.1".pairing` has three parts. What follows `sweep.` is one key, dots and all.
-pub fn split_path(dotted: &str) -> Vec<String> {
-    let part = |part: &str| part.trim().trim_matches('"').to_owned();
-    match dotted.trim().strip_prefix("sweep.") {
-        Some(swept) => vec!["sweep".to_owned(), part(swept)],
-        None => split_outside_quotes(dotted, '.').map(part).collect(),
-    }
-}
-
-/// Reads a scenario from its tree, with powers in dBm turned into mW.
-pub fn to_scenario(root: &Node) -> Result<Scenario, Flaw> {
-    let mut scenario: Scenario = decode(root)?;
-    refuse_both_alternatives(root)?;
-    scenario.radio.settle_noise();
-    let Scenario { cellular, d2d, .. } = &mut scenario;
-    for (group, power_dbm, power_mw) in [
-        ("cellular", cellular.power_dbm.take(), &mut cellular.power_mw),
-        ("d2d", d2d.power_dbm.take(), &mut d2d.power_mw),
-    ] {
-        let written = |key| root.get(group).and_then(|section| section.get(key));
-        let Some((power_dbm, node)) = power_dbm.zip(written("power_dbm")) else { continue };
-        within("power_dbm", power_dbm, -120.0..=90.0)
-            .map_err(|problem| Flaw::new(&node.origin, problem.message, problem.help))?;
-        *power_mw = from_db(power_dbm);
-    }
-    Ok(scenario)
-}
-
-/// One of two keys for the same setting would be ignored, even if it only repeats its default.
-fn refuse_both_alternatives(node: &Node) -> Result<(), Flaw> {
-    let given = |key| node.get(key).filter(|value| node.bracket == Some('(') && value.word != "None");
-    for [usual, other] in ALTERNATIVES {
-        if let Some(value) = given(usual).and(given(other)) {
-            let message = format!("`{other}` and `{usual}` are both given");
-            return Err(Flaw::new(&value.origin, message, "they set the same thing, so remove one of them"));
-        }
-    }
-    node.entries.iter().try_for_each(|entry| refuse_both_alternatives(&entry.value))
-}
-
-/// A scenario with every default written out.
-pub fn to_tree(scenario: &Scenario) -> Result<Node, Flaw> {
-    let options = ron::Options::default()
-        .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES);
-    let spaced = ron::ser::PrettyConfig::new().depth_limit(0).escape_strings(true);
-    let text = options.to_string_pretty(scenario, spaced).map_err(<Flaw as serde::de::Error>::custom)?;
-    parse(&text, 0, DEFAULTS, &[])
-}
-
-/// Puts `value` at `path`. Steps of the path that `root` leaves out are first filled in from the defaults.
-pub fn set(root: &mut Node, path: &[String], origin: &Origin, value: Node) -> Result<(), Flaw> {
-    let Some((last, parents)) = path.split_last() else { return Ok(()) };
-    let written = parents.iter().try_fold(&*root, |node, key| node.get(key));
-    let defaults = match written {
-        Some(_) => None,
-        None => Some(to_tree(&to_scenario(root)?)?),
-    };
-    let mut node = root;
-    let mut default = defaults.as_ref();
-    for key in parents {
-        default = default.and_then(|default| default.get(key));
-        let place = match node.place(key) {
-            Some(place) => place,
-            None => {
-                let empty = |bracket| Node {
-                    word: String::new(),
-                    bracket: Some(bracket),
-                    entries: Vec::new(),
-                    origin: origin.clone(),
-                };
-                let filled =
-                    default.cloned().unwrap_or_else(|| empty(if key == "sweep" { '{' } else { '(' }));
-                if node.bracket == Some('{') && default.is_none() {
-                    let help = suggestion(key, node.entries.iter().filter_map(Entry::name));
-                    return Err(Flaw::new(origin, format!("there is no entry named `{key}`"), help));
-                }
-                append(node, key, origin, filled)?
-            }
-        };
-        node = node.entries[place].value.unwrapped_mut();
-    }
-    if node.bracket == Some('(') {
-        for keys in ALTERNATIVES.iter().filter(|keys| keys.contains(&last.as_str())) {
-            node.entries
-                .retain(|entry| entry.name().is_none_or(|name| name == last || !keys.contains(&name)));
-        }
-    }
-    match node.place(last) {
-        Some(place) => node.entries[place].value = value,
-        None => _ = append(node, last, origin, value)?,
-    }
-    Ok(())
-}
-
-fn append(node: &mut Node, key: &str, origin: &Origin, value: Node) -> Result<usize, Flaw> {
-    if node.word == "None" && node.bracket.is_none() {
-        node.word.clear();
-        node.bracket = Some('(');
-    }
-    let is_name = node.word.starts_with(char::is_alphabetic)
-        && !node.is_string()
-        && !["true", "false"].contains(&node.word.as_str());
-    if node.bracket == Some('[') || node.bracket.is_none() && !is_name {
-        return Err(Flaw::new(
-            origin,
-            format!("`{}` has no key `{key}` inside it", node.abridged()),
-            "shorten the path",
-        ));
-    }
-    node.bracket.get_or_insert('(');
-    node.entries.push(Entry { key: Some((key.to_owned(), origin.clone())), value });
-    Ok(node.entries.len() - 1)
 }

@@ -1,6 +1,6 @@
 //! The text of `scenario.ron`, which repeats a run.
 
-use super::document::to_tree;
+use super::conversion::to_tree;
 use super::keys::Scenario;
 use super::point::Point;
 use super::sweep::Sweep;

@@ -1,8 +1,9 @@
 //! Warnings about physics that can be simulated, but can hardly be meant.
 
 use super::quantity::rounded;
+use super::radio::thermal_noise_dbm;
 use super::settings::{GROUPS, Settings};
-use crate::units::{SPEED_OF_LIGHT, to_db};
+use crate::units::SPEED_OF_LIGHT;
 
 /// Each rule gives its warning for a sweep point that earns it.
 const RULES: &[fn(&Settings) -> Option<String>] = &[
@@ -21,9 +22,6 @@ const RULES: &[fn(&Settings) -> Option<String>] = &[
     ring_beyond_the_cell,
     target_below_the_noise,
 ];
-
-/// Thermal noise at 290 K, in dBm/Hz.
-const THERMAL_NOISE: f64 = -174.0;
 
 /// For each rule, its warning at the first point that earned one, and how many points did.
 pub struct Doubts {
@@ -66,7 +64,7 @@ fn loud_noise(at: &Settings) -> Option<String> {
 
 fn noise_below_thermal(at: &Settings) -> Option<String> {
     let megahertz = at.number("radio.channel_bandwidth_mhz")?;
-    let thermal = THERMAL_NOISE + to_db(megahertz * 1e6);
+    let thermal = thermal_noise_dbm(megahertz);
     let noise = noise_dbm(at).filter(|&noise| noise < thermal - 10.0)?;
     Some(format!(
         "`radio.noise_dbm` is {noise}, far below the thermal noise of {thermal:.0} dBm in {megahertz} MHz; \
@@ -167,8 +165,8 @@ fn ring_beyond_the_cell(at: &Settings) -> Option<String> {
 
 fn target_below_the_noise(at: &Settings) -> Option<String> {
     let noise = noise_dbm(at).or_else(|| {
-        let hertz = at.number("radio.channel_bandwidth_mhz")? * 1e6;
-        Some(THERMAL_NOISE + to_db(hertz) + at.number("radio.noise_figure_db")?)
+        let thermal = thermal_noise_dbm(at.number("radio.channel_bandwidth_mhz")?);
+        Some(thermal + at.number("radio.noise_figure_db")?)
     })?;
     let target = at.number("radio.power_control.target_dbm").filter(|&target| target < noise)?;
     Some(format!(

@@ -161,7 +161,7 @@ pub struct D2d {
     pub placement: Placement,
     #[serde(skip_serializing_if = "is_default")]
     pub indoor_share: f64,
-    #[serde(deserialize_with = "crate::check::min_max")]
+    #[serde(deserialize_with = "crate::min_max::read")]
     pub link_m: (f64, f64),
     pub mobility: Mobility,
     #[serde(skip_serializing_if = "Traffic::is_full_buffer")]

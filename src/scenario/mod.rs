@@ -1,11 +1,13 @@
 //! From RON text to checked scenarios: parse, apply overrides, expand the sweep, check every point.
 
 mod checks;
+mod conversion;
 mod cursor;
 mod decode;
 mod decoder;
 mod differences;
 mod document;
+mod dotted;
 mod extent;
 mod full_text;
 mod hints;
@@ -28,6 +30,7 @@ mod recall;
 mod settings;
 mod study;
 mod sweep;
+mod timing_warnings;
 mod trace_warnings;
 mod traces;
 mod tree;

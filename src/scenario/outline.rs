@@ -1,8 +1,7 @@
 //! The text of a scenario that has been run, for looking up its settings and comparing it with others.
 
-use indexmap::IndexSet;
-
-use super::document::{split_outside_quotes, split_path};
+use super::differences::side_by_side;
+use super::dotted::{split_outside_quotes, split_path};
 use super::parse::parse;
 use super::tree::{Entry, Node};
 
@@ -28,38 +27,17 @@ impl Outline {
     /// Each path at which the scenarios differ, with its value in each: `-` where it is left out.
     pub fn differences(outlines: &[&Self]) -> Vec<(String, Vec<String>)> {
         let mut found = Vec::new();
-        let roots: Vec<Option<&Node>> = outlines.iter().map(|outline| Some(&outline.0)).collect();
-        collect_differences(outlines, &[], &roots, &mut found);
-        found
-    }
-}
-
-fn collect_differences(
-    outlines: &[&Outline],
-    path: &[String],
-    nodes: &[Option<&Node>],
-    found: &mut Vec<(String, Vec<String>)>,
-) {
-    let has_keys =
-        |node: &Node| node.bracket.is_some() && node.entries.iter().all(|entry| entry.key.is_some());
-    let is_like_first = |node: &Node| nodes[0].is_some_and(|first| first.word == node.word);
-    if nodes.iter().all(|node| node.is_some_and(|node| has_keys(node) && is_like_first(node))) {
-        let keys: IndexSet<&str> =
-            nodes.iter().flatten().flat_map(|node| &node.entries).filter_map(Entry::name).collect();
-        for key in keys {
-            let inner: Vec<Option<&Node>> =
-                nodes.iter().map(|node| node.and_then(|node| node.get(key))).collect();
-            collect_differences(outlines, &[path, &[key.to_owned()]].concat(), &inner, found);
+        for (path, nodes) in side_by_side(outlines.iter().map(|outline| Some(&outline.0)).collect(), &[]) {
+            let show = |(outline, node): (&&Self, Option<&Node>)| match node {
+                _ if outline.sweeps(&path) => "swept".to_owned(),
+                Some(node) => node.render(0),
+                None => "-".to_owned(),
+            };
+            let values: Vec<String> = outlines.iter().zip(nodes).map(show).collect();
+            if values.iter().any(|value| *value != values[0]) {
+                found.push((path.join("."), values));
+            }
         }
-        return;
-    }
-    let show = |(outline, node): (&&Outline, &Option<&Node>)| match node {
-        _ if outline.sweeps(path) => "swept".to_owned(),
-        Some(node) => node.render(0),
-        None => "-".to_owned(),
-    };
-    let values: Vec<String> = outlines.iter().zip(nodes).map(show).collect();
-    if values.iter().any(|value| *value != values[0]) {
-        found.push((path.join("."), values));
+        found
     }
 }

@@ -148,35 +148,4 @@ impl Point {
         };
         Channel::new(channel, radios, self.sites.clone(), self.seed(replication))
     }
-
-    /// Warnings about a run that does not fit its frames and windows.
-    pub(super) fn timing_cautions(&self) -> Vec<&'static str> {
-        let Timing { warmup, total, frame, window, .. } = self.timing;
-        let mut cautions = Vec::new();
-        if self.timing.whole_windows() == 0 {
-            cautions.push(
-                "no whole outage window fits in the measured time, so `outage` takes that time as one window",
-            );
-        } else if warmup % window != 0 || total % window != 0 {
-            cautions.push(
-                "outage windows that the warm-up or the end of the run cuts short are left out of `outage`",
-            );
-        }
-        if total % frame != 0 && self.has(Family::TwoTimescale) {
-            cautions.push(
-                "the run ends inside a frame, whose pairing messages are then spread over fewer subframes",
-            );
-        }
-        if self.cells() > 1
-            && warmup < 2 * frame
-            && self.scenario.schemes.values().any(SchemeSettings::has_plans)
-        {
-            cautions.push(
-                "plans go by the last frame's interference, so the first frame's expect none and the second's too much or \
-                 too little; with several cells, make `time.warmup_s` two frames or more",
-            );
-        }
-        cautions.extend(self.scenario.schemes.values().filter_map(|scheme| scheme.caution(warmup, window)));
-        cautions
-    }
 }

@@ -10,8 +10,11 @@ use crate::scheme::Guarantee;
 use crate::units::to_db;
 
 const NOISE_DBM: f64 = -100.0;
-/// Thermal noise at 290 K, in dBm/Hz.
-const THERMAL_DBM_HZ: f64 = -174.0;
+
+/// At 290 K, which gives -174 dBm in one hertz.
+pub fn thermal_noise_dbm(bandwidth_mhz: f64) -> f64 {
+    -174.0 + to_db(bandwidth_mhz * 1e6)
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -58,7 +61,7 @@ impl Radio {
     /// The noise on one channel.
     pub fn noise_dbm(&self) -> f64 {
         match self.noise_figure_db {
-            Some(figure) => THERMAL_DBM_HZ + to_db(self.channel_bandwidth_mhz * 1e6) + figure,
+            Some(figure) => thermal_noise_dbm(self.channel_bandwidth_mhz) + figure,
             None => self.noise_dbm.unwrap_or(NOISE_DBM),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::decode::decode;
+use super::conversion::to_scenario;
 use super::document::Document;
 use super::identity::PointSet;
 use super::keys::Scenario;
@@ -25,7 +25,7 @@ impl Recalled {
         let sweep = Sweep::extract(&mut document.root).ok()?;
         let mut scenarios = Vec::new();
         for point in 0..sweep.point_count() {
-            let scenario: Scenario = decode(&sweep.apply(&document.root, point).ok()?).ok()?;
+            let scenario = to_scenario(&sweep.apply(&document.root, point).ok()?).ok()?;
             let mut built_in = scenario.clone();
             built_in.schemes = Scenario::default().schemes;
             built_in.check(&Registry::new()).ok()?;

@@ -1,6 +1,6 @@
 //! One sweep point's settings, asked for by dotted path. The rules behind warnings are written with these.
 
-use super::document::to_tree;
+use super::conversion::to_tree;
 use super::keys::Scenario;
 use super::tree::{Flaw, Node};
 

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexSet;
 
-use super::document::{Document, to_scenario};
+use super::conversion::to_scenario;
+use super::document::Document;
 use super::full_text::full_text;
 use super::implausible::Doubts;
 use super::keys::Scenario;
@@ -14,8 +15,8 @@ use super::settings::Settings;
 use super::sweep::Sweep;
 use super::traces::Traces;
 use super::tree::Flaw;
-use super::{limits, reach};
-use crate::check::{Checked, Problem};
+use super::{limits, reach, timing_warnings};
+use crate::check::{Checked, Problem, require};
 use crate::error::{Error, Result};
 use crate::mobility::Role;
 use crate::mobility::trace::BUILTIN_PREFIX;
@@ -91,13 +92,8 @@ impl Study {
                 .and_then(|cus| Ok([cus, traces.users(&scenario, Role::D2d)?]));
             let point = traced.and_then(|traced| Point::new(sweep.labels(index), scenario, traced));
             let point = point.map_err(|problem| expansion.blame(index, problem))?;
-            warnings.extend(
-                point
-                    .timing_cautions()
-                    .into_iter()
-                    .map(str::to_owned)
-                    .chain(traces.cautions(&point, counted)),
-            );
+            warnings.extend(timing_warnings::of_point(&point).into_iter().map(str::to_owned));
+            warnings.extend(traces.cautions(&point, counted));
             points.push(point);
         }
         warnings.extend(reach::warning(&points));
@@ -170,10 +166,5 @@ fn check_jobs(scenarios: &[Scenario]) -> Checked {
     };
     let jobs: u64 = scenarios.iter().map(most).sum();
     let message = format!("the sweep makes {jobs} replications in all, above the limit of {}", limits::JOBS);
-    crate::check::require(
-        jobs <= limits::JOBS,
-        "replications",
-        message,
-        "use fewer replications or sweep points",
-    )
+    require(jobs <= limits::JOBS, "replications", message, "use fewer replications or sweep points")
 }

@@ -1,6 +1,7 @@
 //! The `sweep` section: the cross product of lists of values.
 
-use super::document::{set, split_outside_quotes, split_path, to_scenario};
+use super::conversion::to_scenario;
+use super::dotted::{set, split_outside_quotes, split_path};
 use super::keys::ALTERNATIVES;
 use super::tree::{Entry, Flaw, Node, Origin};
 use super::{limits, range};

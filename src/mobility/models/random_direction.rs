@@ -13,7 +13,7 @@ use crate::units::Time;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct RandomDirection {
-    #[serde(deserialize_with = "crate::check::min_max")]
+    #[serde(deserialize_with = "crate::min_max::read")]
     pub speed_mps: (f64, f64),
     pub mean_leg_s: f64,
 }

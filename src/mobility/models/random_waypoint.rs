@@ -16,9 +16,9 @@ use crate::units::{Time, Vec2};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct RandomWaypoint {
-    #[serde(deserialize_with = "crate::check::min_max")]
+    #[serde(deserialize_with = "crate::min_max::read")]
     pub speed_mps: (f64, f64),
-    #[serde(deserialize_with = "crate::check::min_max")]
+    #[serde(deserialize_with = "crate::min_max::read")]
     pub pause_s: (f64, f64),
 }
 

@@ -1,0 +1,34 @@
+//! Warnings about a run that does not fit its frames and windows.
+
+use super::point::Point;
+use crate::metrics::Timing;
+use crate::scheme::{Family, SchemeSettings};
+
+pub fn of_point(point: &Point) -> Vec<&'static str> {
+    let Timing { warmup, total, frame, window, .. } = point.timing;
+    let mut warnings = Vec::new();
+    if point.timing.whole_windows() == 0 {
+        warnings.push(
+            "no whole outage window fits in the measured time, so `outage` takes that time as one window",
+        );
+    } else if warmup % window != 0 || total % window != 0 {
+        warnings.push(
+            "outage windows that the warm-up or the end of the run cuts short are left out of `outage`",
+        );
+    }
+    if total % frame != 0 && point.has(Family::TwoTimescale) {
+        warnings
+            .push("the run ends inside a frame, whose pairing messages are then spread over fewer subframes");
+    }
+    if point.cells() > 1
+        && warmup < 2 * frame
+        && point.scenario.schemes.values().any(SchemeSettings::has_plans)
+    {
+        warnings.push(
+                "plans go by the last frame's interference, so the first frame's expect none and the second's too much or \
+                 too little; with several cells, make `time.warmup_s` two frames or more",
+            );
+    }
+    warnings.extend(point.scenario.schemes.values().filter_map(|scheme| scheme.caution(warmup, window)));
+    warnings
+}
