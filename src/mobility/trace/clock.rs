@@ -6,7 +6,7 @@
 
 use std::collections::HashMap;
 
-use super::dates::{Day, TimeBin};
+use super::dates::{Day, Moment};
 use super::limits::Budget;
 use super::lines::BadLine;
 use super::remarks::{Correction, Remarks};
@@ -55,7 +55,7 @@ impl Clock {
     }
 
     /// The trace's time for a sample of node `id`.
-    pub fn seconds(&mut self, moment: TimeBin, id: &str, line: u64) -> Result<f64, String> {
+    pub fn seconds(&mut self, moment: Moment, id: &str, line: u64) -> Result<f64, String> {
         self.has_offsets |= moment.zone_s.is_some_and(|zone_s| zone_s != 0.0);
         self.has_zoneless |= moment.zone_s.is_none();
         let day = match moment.day {

@@ -28,8 +28,9 @@ pub struct Day {
     pub if_month_first: Option<i64>,
 }
 
+/// A time of day as it was written, with its date if it has one.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct TimeBin {
+pub struct Moment {
     pub day: Option<Day>,
     /// Since midnight.
     pub seconds: f64,
@@ -57,9 +58,9 @@ pub fn is_spelled(text: &str) -> bool {
 }
 
 /// Reads a time of day, with or without a date. `has_date_column` settles that `09:30` is hours and minutes.
-pub fn moment(text: &str, has_date_column: bool) -> Result<TimeBin, String> {
+pub fn moment(text: &str, has_date_column: bool) -> Result<Moment, String> {
     if is_plain_clock(text) {
-        return Ok(TimeBin { day: None, seconds: clock_seconds(text)?, zone_s: None });
+        return Ok(Moment { day: None, seconds: clock_seconds(text)?, zone_s: None });
     }
     let unreadable = || {
         format!(
@@ -91,7 +92,7 @@ pub fn moment(text: &str, has_date_column: bool) -> Result<TimeBin, String> {
 }
 
 /// `suffix` may hold AM or PM, a zone, and the year as C's `ctime` writes it.
-fn spelled_moment(date_text: &str, clock: &str, suffix: &str) -> Option<TimeBin> {
+fn spelled_moment(date_text: &str, clock: &str, suffix: &str) -> Option<Moment> {
     let clock = clock.replace(',', ".");
     let parts: Vec<f64> = clock.split(':').take(4).map(|part| part.parse().ok()).collect::<Option<_>>()?;
     let (mut hour, minute, second) = match parts[..] {
@@ -118,11 +119,11 @@ fn spelled_moment(date_text: &str, clock: &str, suffix: &str) -> Option<TimeBin>
     let day = if date_text.is_empty() { None } else { Some(day(&date_text)?) };
     let is_valid =
         hour <= 24.0 && minute < 60.0 && second < 61.0 && (zone_name.is_empty() || zone_s.is_some());
-    is_valid.then_some(TimeBin { day, seconds: second + minute * 60.0 + hour * 3600.0, zone_s })
+    is_valid.then_some(Moment { day, seconds: second + minute * 60.0 + hour * 3600.0, zone_s })
 }
 
 /// ISO 8601 without separators: `20310304T090000Z`.
-fn compact_moment(text: &str) -> Option<TimeBin> {
+fn compact_moment(text: &str) -> Option<Moment> {
     let (date_text, rest) = text.split_once(['T', ' ', '_'])?;
     let clock_end = rest.find(|letter: char| !letter.is_ascii_digit() && letter != '.');
     let (digits, suffix) = rest.split_at(clock_end.unwrap_or(rest.len()));

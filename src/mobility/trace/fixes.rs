@@ -2,7 +2,7 @@
 //! are the same place.
 
 use super::hints::Hints;
-use super::remarks::{Correction, Occurrences, Remarks};
+use super::remarks::{Correction, Occurrences, REPEATED_FIXES, Remarks};
 use super::survey::METRES_PER_DEGREE;
 use crate::units::Vec2;
 
@@ -68,7 +68,7 @@ impl Fixes {
         self.blank.report("samples without a position are dropped", remarks);
         self.sentinels
             .report("positions that stand for no fix, such as 0°, 0° or -1073741824, are dropped", remarks);
-        self.repeated.report("of close fixes with one time, the later ones are dropped", remarks);
+        self.repeated.report(REPEATED_FIXES, remarks);
         remarks.was_refused |= self.blank.count + self.repeated.count > 0;
         if self.sentinels.count > 0 {
             remarks.correct(Correction::Sentinels);

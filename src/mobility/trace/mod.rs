@@ -26,6 +26,7 @@ mod sumo;
 mod survey;
 mod table;
 mod tcl;
+mod unpacking;
 mod user;
 mod xml;
 

@@ -8,7 +8,7 @@ use super::fixes::Fixes;
 use super::hints::{Hints, in_units};
 use super::limits::Budget;
 use super::lines::shown;
-use super::remarks::{Correction, Remarks};
+use super::remarks::{Correction, REPEATED_FIXES, Remarks};
 use super::route::{Route, Waypoint};
 use super::survey::Survey;
 use crate::units::Vec2;
@@ -215,7 +215,7 @@ impl Recording {
             if !self.fixes.are_close(two[0].position, two[1].position) {
                 return Err(two_places(&route.id, two[0].time_s));
             }
-            self.remarks.note("of close fixes with one time, the later ones are dropped");
+            self.remarks.note(REPEATED_FIXES);
             self.remarks.was_refused = true;
         }
         route.waypoints.dedup_by_key(|waypoint| waypoint.time_s);

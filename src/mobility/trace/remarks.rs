@@ -84,3 +84,4 @@ impl Occurrences {
 
 pub const HEIGHTS: &str = "heights are dropped";
 pub const CONTAINERS: &str = "containers are ignored";
+pub const REPEATED_FIXES: &str = "of close fixes with one time, the later ones are dropped";

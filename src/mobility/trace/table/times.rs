@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::decimals::DecimalMarks;
 use super::layout::Layout;
 use crate::mobility::trace::clock::Clock;
-use crate::mobility::trace::dates::{Day, TimeBin, day, is_plain_clock, is_spelled, moment};
+use crate::mobility::trace::dates::{Day, Moment, day, is_plain_clock, is_spelled, moment};
 use crate::mobility::trace::hints::{Hints, in_units};
 use crate::mobility::trace::lines::{shown, within_limit};
 use crate::mobility::trace::remarks::Remarks;
@@ -83,7 +83,7 @@ impl<'a> Times<'a> {
                 self.is_wall_clock = seconds >= UNIX_S && seconds.fract() == 0.0;
                 return Ok(seconds);
             }
-            return self.on_date(TimeBin { day: None, seconds, zone_s: None }, date, id, line);
+            return self.on_date(Moment { day: None, seconds, zone_s: None }, date, id, line);
         };
         self.has_new_spelling |= !is_plain_clock(time);
         self.is_wall_clock = !self.layout.is_from_sumo && moment.seconds.fract() == 0.0;
@@ -97,7 +97,7 @@ impl<'a> Times<'a> {
 
     fn on_date(
         &mut self,
-        mut moment: TimeBin,
+        mut moment: Moment,
         date: Option<&str>,
         id: &str,
         line: u64,
