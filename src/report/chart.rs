@@ -2,8 +2,8 @@
 
 use super::axis::Axis;
 use super::canvas::{Canvas, Drawn, Pixel};
-use super::frame::{Frame, PLOT_SIZE};
 use super::legend::Entry;
+use super::plot_frame::{PLOT_SIZE, PlotFrame};
 use super::style::Style;
 use crate::error::Result;
 
@@ -72,7 +72,7 @@ pub fn spread(series: &mut [Series]) {
 impl Chart {
     pub fn render(&self) -> Result<String> {
         let frame =
-            Frame::new(&self.x, &self.y, PLOT_SIZE, self.panels.iter().map(|panel| panel.title.as_str()));
+            PlotFrame::new(&self.x, &self.y, PLOT_SIZE, self.panels.iter().map(|panel| panel.title.as_str()));
         let mut entries: Vec<Entry> = Vec::new();
         for series in self.panels.iter().flat_map(|panel| &panel.series) {
             if entries.iter().all(|entry| entry.label != series.label) {

@@ -5,15 +5,15 @@ use std::path::Path;
 use indexmap::IndexSet;
 use maud::html;
 
+use super::contrasts::{CONTRAST_HEADINGS, Contrast, compared_columns};
 use super::figure::Gallery;
 use super::markup::{document, gallery, table};
-use super::overview::{self, CONTRAST_HEADINGS, Contrast};
 use super::replications::{Replications, pair};
 use super::saving::Batch;
 use super::summary::Summary;
 use super::table::Table;
 use super::terminal::paragraph;
-use super::{figures, frontier, keys};
+use super::{frontier, keys, metric_plots, overview};
 use crate::error::{Error, Result};
 use crate::metrics::Metric;
 use crate::output::files;
@@ -46,11 +46,14 @@ pub fn compare(
     }
 
     let schemes = frontier::plotted_schemes(&all, None);
-    let main = figures::main_metrics(&all, &schemes)?;
+    let main = metric_plots::main_metrics(&all, &schemes)?;
     let is_new =
         |metric: &&Metric| metrics.contains(metric) && main.iter().all(|figure| figure.name != metric.name());
-    let further =
-        figures::of_metrics(&all, &schemes, &Metric::ALL.iter().filter(is_new).copied().collect::<Vec<_>>())?;
+    let further = metric_plots::of_metrics(
+        &all,
+        &schemes,
+        &Metric::ALL.iter().filter(is_new).copied().collect::<Vec<_>>(),
+    )?;
     let galleries = [Gallery::new("Main metrics", main), Gallery::new("Further metrics", further)];
     let names: Vec<&str> = runs.iter().map(|(name, _)| name.as_str()).collect();
     let title = names.join(" against ");
@@ -122,7 +125,7 @@ fn differences(runs: &[(String, Summary)]) -> Result<Table> {
 
 /// Each later run's schemes against those of the same name in the first run, at the same values of the swept keys.
 fn changes(runs: &[(String, Summary)], all: &Summary, metrics: &[Metric]) -> Result<Table> {
-    let columns = overview::compared_columns(all, metrics);
+    let columns = compared_columns(all, metrics);
     let names: Vec<&str> = columns.iter().map(|column| column.metric).collect();
     let read = |run: &Summary| Replications::read(&run.folder, &run.manifest, &names);
     let mut table = Table::new(&all.manifest.swept_keys, &["scheme", "metric"], CONTRAST_HEADINGS);

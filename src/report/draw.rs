@@ -6,7 +6,7 @@ use super::figure::Gallery;
 use super::frontier::{self, Frontier};
 use super::saving::Batch;
 use super::summary::Summary;
-use super::{details, figures, one_user, page};
+use super::{details, metric_plots, one_user, page};
 use crate::error::Result;
 use crate::metrics::Metric;
 use crate::output::{Manifest, files};
@@ -26,8 +26,8 @@ pub fn draw_with(folder: &Path, manifest: &Manifest, metrics: &[Metric]) -> Resu
         galleries.push(Gallery::new("The frontier", frontier::figures(&summary, frontier)?));
     }
     let schemes = frontier::plotted_schemes(&summary, frontier.as_ref());
-    let main = figures::main_metrics(&summary, &schemes)?;
-    let planned = figures::planned_metrics(&summary, &schemes)?;
+    let main = metric_plots::main_metrics(&summary, &schemes)?;
+    let planned = metric_plots::planned_metrics(&summary, &schemes)?;
     let is_further = |metric: &&Metric| {
         let was_asked_for = files::is_marked(&folder.join(files::plot(metric.name())));
         let is_drawn = main.iter().chain(&planned).any(|figure| figure.name == metric.name());
@@ -40,7 +40,7 @@ pub fn draw_with(folder: &Path, manifest: &Manifest, metrics: &[Metric]) -> Resu
     };
     galleries.extend([
         Gallery::new("Main metrics", main),
-        Gallery::new("Further metrics", figures::of_metrics(&summary, &schemes, &further)?),
+        Gallery::new("Further metrics", metric_plots::of_metrics(&summary, &schemes, &further)?),
         Gallery::new("Expected at pairing time", planned),
         Gallery::new(&inside, details::figures(&summary, &schemes)?),
         Gallery::new("From the logs", one_user::figures(&summary, &schemes)?),

@@ -7,8 +7,8 @@ use plotters::prelude::*;
 use super::axis::Axis;
 use super::canvas::{Canvas, Drawn, Pixel};
 use super::figure::Figure;
-use super::frame::Frame;
 use super::legend::Entry;
+use super::plot_frame::PlotFrame;
 use super::read::{for_each_row, number, unreadable, whole};
 use super::style::Style;
 use super::summary::Summary;
@@ -83,7 +83,7 @@ pub fn figure(summary: &Summary, point: usize) -> Result<Option<Figure>> {
     let notes =
         Vec::from_iter((!couples.is_empty()).then(|| format!("Grey lines join partners under {scheme}.")));
     let is_network = sites.cells() > 1;
-    let frame = Frame::new(&x, &y, (SIDE, SIDE), [].into_iter());
+    let frame = PlotFrame::new(&x, &y, (SIDE, SIDE), [].into_iter());
     let svg = frame.render(1, entries.into(), &notes, |canvas, _| {
         let to_pixel = frame.draw(canvas, "")?;
         let pixel = |place: Vec2| to_pixel(place.x, place.y);

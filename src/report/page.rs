@@ -6,7 +6,7 @@ use super::figure::Gallery;
 use super::frontier::{Frontier, tables};
 use super::markup::{document, gallery, table};
 use super::summary::Summary;
-use super::{headline, overview};
+use super::{contrasts, headline, overview};
 use crate::error::Result;
 use crate::output::files;
 
@@ -17,7 +17,7 @@ pub fn render(summary: &Summary, frontier: Option<&Frontier>, galleries: &[Galle
     let manifest = &summary.manifest;
     let sentences = headline::sentences(summary, frontier)?;
     let cautions = summary.cautions()?;
-    let comparisons = overview::comparison_table(summary)?;
+    let comparisons = contrasts::comparison_table(summary)?;
     let (leading, galleries) = galleries.split_at(usize::from(frontier.is_some()));
     let frontier_section = html! {
         @for plots in leading { (gallery(plots)) }

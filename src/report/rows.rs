@@ -5,8 +5,8 @@ use plotters::style::text_anchor::HPos;
 use super::axis::Axis;
 use super::canvas::{LINE_HEIGHT, text_width, wrap, write};
 use super::chart::{MINIMUM_RATE, Series};
-use super::frame::Frame;
 use super::legend::Entry;
+use super::plot_frame::PlotFrame;
 use super::style::Style;
 use crate::error::Result;
 
@@ -23,7 +23,7 @@ pub fn render(series: &[Series], values: &Axis, minimum_rate: Option<f64>) -> Re
     let row_height = names.iter().map(Vec::len).max().unwrap_or(1) as i32 * LINE_HEIGHT + 12;
     let height = (row_height * series.len() as i32).max(LEAST_HEIGHT);
     let rows = Axis::slots("", series.iter().map(|_| String::new()));
-    let frame = Frame::new(values, &rows, (WIDTH - left, height), [].into_iter()).with_left(left);
+    let frame = PlotFrame::new(values, &rows, (WIDTH - left, height), [].into_iter()).with_left(left);
     let guide = Entry { style: Style::guide(), joined: true, label: MINIMUM_RATE.to_owned() };
     frame.render(1, minimum_rate.map(|_| guide).into_iter().collect(), &[], |canvas, _| {
         let to_pixel = frame.draw(canvas, "")?;

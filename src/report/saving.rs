@@ -26,8 +26,8 @@ impl<'a> Batch<'a> {
         self.files.extend(figures.into_iter().map(|figure| (files::plot(figure.name), figure.svg.as_str())));
     }
 
-    /// Writes all files or none, and removes those of an earlier drawing that this one lacks. The names in
-    /// `owned` are d2dsim's whatever they hold; any other file must bear its mark to be replaced.
+    /// Writes the files, and removes those of an earlier drawing that this one lacks. Nothing is written if a user's
+    /// file is in the way: one that bears no mark of d2dsim's, and whose name is not in `owned`.
     pub fn save(self, owned: &[String], remedy: &str) -> Result<()> {
         for (name, _) in &self.files {
             let path = self.folder.join(name);

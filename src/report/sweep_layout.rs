@@ -4,8 +4,8 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::axis::Axis;
 use super::canvas::text_width;
-use super::frame::PLOT_SIZE;
 use super::keys::{numbers, short, title, value};
+use super::plot_frame::PLOT_SIZE;
 use crate::output::Manifest;
 
 const MAX_PANELS: usize = 12;

@@ -11,10 +11,10 @@ use crate::error::Result;
 use crate::report::axis::Axis;
 use crate::report::canvas::{LINE_HEIGHT, text_width, write};
 use crate::report::figure::Figure;
-use crate::report::frame::Frame;
 use crate::report::keys;
 use crate::report::legend::Entry;
 use crate::report::numbers::significant;
+use crate::report::plot_frame::PlotFrame;
 use crate::report::summary::Summary;
 
 /// Beyond these, the table and `frontier.csv` have to do.
@@ -60,7 +60,7 @@ pub fn figure(summary: &Summary, frontier: &Frontier) -> Result<Option<Figure>> 
     let x = Axis::slots(&keys::title(&frontier.case_keys[across]), column_labels);
     let y = Axis::slots(&row_titles.join("; "), rows.iter().cloned());
     let size = (tile_width * columns.len() as i32, (TILE_HEIGHT * rows.len() as i32).max(320));
-    let frame = Frame::new(&x, &y, size, [].into_iter());
+    let frame = PlotFrame::new(&x, &y, size, [].into_iter());
     let notes =
         ["Under each letter is the D2D sum rate in bit/s/Hz. * The next best is within noise.".to_owned()];
     let svg = frame.render(1, entries.collect(), &notes, |canvas, _| {

@@ -12,8 +12,8 @@ use crate::error::Result;
 use crate::report::axis::Axis;
 use crate::report::canvas::{Canvas, Drawn, LINE_HEIGHT, Pixel, text_width, write};
 use crate::report::figure::Figure;
-use crate::report::frame::Frame;
 use crate::report::legend::Entry;
+use crate::report::plot_frame::PlotFrame;
 use crate::report::style::{GREY, Style};
 use crate::report::summary::Summary;
 
@@ -42,7 +42,7 @@ pub fn figure(summary: &Summary, frontier: &Frontier) -> Result<Option<Figure>> 
     let columns = Columns::fitting(&lists);
     let height = lists.iter().map(List::height).max().unwrap_or(0).max(PLOT.1);
     let titles = cases.iter().map(|case| case.title.as_str());
-    let frame = Frame::new(&x, &y, (PLOT.0, height), titles).with_side(columns.width());
+    let frame = PlotFrame::new(&x, &y, (PLOT.0, height), titles).with_side(columns.width());
 
     let mut entries: Vec<Entry> = Vec::new();
     for (label, style) in

@@ -15,7 +15,7 @@ pub const PLOT_SIZE: Pixel = (720, 480);
 const RIGHT: i32 = 60;
 const TICK_ROOM: i32 = 58;
 
-pub struct Frame {
+pub struct PlotFrame {
     x: Axis,
     y: Axis,
     plot: Pixel,
@@ -27,7 +27,7 @@ pub struct Frame {
     side: i32,
 }
 
-impl Frame {
+impl PlotFrame {
     pub fn new<'t>(x: &Axis, y: &Axis, plot: Pixel, titles: impl Iterator<Item = &'t str>) -> Self {
         let y_title = lines(&y.title, plot.1 + 40);
         let widest_tick = y.ticks.iter().map(|tick| text_width(&tick.1)).max().unwrap_or(0).max(60);
