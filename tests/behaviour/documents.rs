@@ -9,7 +9,7 @@ fn pages() -> Vec<(String, String)> {
         .into_iter()
         .map(|(name, bytes)| (format!("docs/{}", name.display()), String::from_utf8(bytes).unwrap()));
     docs.chain(
-        ["README.md", "results/README.md"]
+        ["README.md", "CHANGELOG.md", "CONTRIBUTING.md", "results/README.md", "tests/data/README.md"]
             .map(|name| (name.to_owned(), std::fs::read_to_string(in_project(name)).unwrap())),
     )
     .collect()
@@ -75,16 +75,30 @@ fn every_file_column_and_metric_is_documented() {
     }
 }
 
+/// The anchors that GitHub gives to a page's headings.
+fn anchors(page: &str) -> Vec<String> {
+    let prose = page.split("```").step_by(2).flat_map(str::lines);
+    let headings = prose.filter_map(|line| line.strip_prefix('#')?.trim_start_matches('#').strip_prefix(' '));
+    let anchor = |heading: &str| {
+        let kept = heading.chars().filter(|&letter| letter.is_alphanumeric() || " -_".contains(letter));
+        kept.collect::<String>().to_lowercase().replace(' ', "-")
+    };
+    headings.map(anchor).collect()
+}
+
 #[test]
-fn every_link_between_pages_leads_somewhere() {
+fn every_link_between_pages_leads_to_a_file_and_its_heading() {
     for (name, text) in pages() {
-        for link in text
-            .split("](")
-            .skip(1)
-            .map(|rest| rest.split([')', '#']).next().unwrap())
-            .filter(|link| !link.starts_with("http"))
-        {
-            assert!(in_project(&name).parent().unwrap().join(link).exists(), "{name}: {link}");
+        let links = text.split("](").skip(1).map(|rest| rest.split(')').next().unwrap());
+        for link in links.filter(|link| !link.starts_with("http")) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let page = in_project(&name);
+            let target = if file.is_empty() { page } else { page.with_file_name(file) };
+            assert!(target.exists(), "{name}: {link}");
+            if !anchor.is_empty() {
+                let known = anchors(&std::fs::read_to_string(target).unwrap());
+                assert!(known.iter().any(|known| known == anchor), "{name}: {link}");
+            }
         }
     }
 }
