@@ -4,7 +4,8 @@
 //! decides who relays for whom and how they share each subframe. Schemes run side by side on the same moving
 //! users and fading channel, and every control message that they send is counted.
 //!
-//! Most people need only the `d2dsim` command and the README. The library is for two things.
+//! Most people need only the `d2dsim` command and the README. The library runs studies, and takes schemes of
+//! your own.
 //!
 //! # Running a study from Rust
 //!
@@ -31,6 +32,8 @@
 //!
 //! Put it in a [`Registry`] and hand that to [`main_with`]. Your program is then the whole `d2dsim` command,
 //! with sweeps, checkpoints, shards and the report. `examples/custom_scheme.rs` does all three.
+//!
+//! To drive a run from your own loop instead, a subframe at a time, start from [`Study::replication`].
 
 // A module imports only from the groups below its own.
 #[cfg(feature = "bench-internals")]

@@ -66,12 +66,12 @@ fn put_in_order(
             shown.entry((info.settings, scheme.settings)).or_default().insert(point);
         }
     }
-    let is_shown = |cell: (Key, Key), replication: u64| {
+    let is_shown = |case: (Key, Key), replication: u64| {
         let lists = |&point: &usize| {
             replication < counts[point]
                 && manifest.shard.is_none_or(|shard| shard.owns(manifest.points[point].deal, replication))
         };
-        shown.get(&cell).is_some_and(|points| points.iter().any(lists))
+        shown.get(&case).is_some_and(|points| points.iter().any(lists))
     };
     let mut listed = 0;
     let mut spare = Vec::new();

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::growth::{self, Cells, Obstacle};
+use super::growth::{self, Cases, Obstacle};
 use super::options::IfPresent;
 use super::upgrade::complete_format_1;
 use crate::error::{Error, Result};
@@ -183,7 +183,7 @@ impl Request<'_> {
 
     /// Why some results in `old` will not do for `wanted`, although their settings are the same.
     fn outdated(&self, old: &Manifest, wanted: &Manifest) -> Option<Outdated> {
-        let stored = Cells::of(&old.points);
+        let stored = Cases::of(&old.points);
         let mut other_numerics = indexmap::IndexSet::new();
         let mut is_touched = false;
         let build_differs = old.format_version > 1 && old.numerics != wanted.numerics;

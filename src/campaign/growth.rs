@@ -1,7 +1,7 @@
 //! How a run that is asked for stands to the one that a folder holds.
 //!
-//! A *cell* is one scheme at one sweep point, known by their settings and not by names or numbers. A study
-//! may gain cells and replications at any time. It may lose only what no finished tables have shown.
+//! A *case* is one scheme at one sweep point, known by their settings and not by names or numbers. A study
+//! may gain cases and replications at any time. It may lose only what no finished tables have shown.
 
 use std::collections::BTreeMap;
 
@@ -12,18 +12,18 @@ use crate::stored::Key;
 /// The most differing keys that a refusal names.
 const MOST_KEYS: usize = 12;
 
-/// Several points can have the same cell, as when a sweep changes only another scheme.
-pub struct Cells<'a>(BTreeMap<(Key, Key), Vec<(&'a PointInfo, &'a SchemeInfo)>>);
+/// Several points can have the same case, as when a sweep changes only another scheme.
+pub struct Cases<'a>(BTreeMap<(Key, Key), Vec<(&'a PointInfo, &'a SchemeInfo)>>);
 
-impl<'a> Cells<'a> {
+impl<'a> Cases<'a> {
     pub fn of(points: &'a [PointInfo]) -> Self {
-        let mut cells: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        let mut cases: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for point in points {
             for scheme in &point.details {
-                cells.entry((point.settings, scheme.settings)).or_default().push((point, scheme));
+                cases.entry((point.settings, scheme.settings)).or_default().push((point, scheme));
             }
         }
-        Self(cells)
+        Self(cases)
     }
 
     pub fn get(&self, point: &PointInfo, scheme: &SchemeInfo) -> Option<&'a SchemeInfo> {
@@ -31,15 +31,15 @@ impl<'a> Cells<'a> {
     }
 
     fn include(&self, other: &Self) -> bool {
-        other.0.keys().all(|cell| self.0.contains_key(cell))
+        other.0.keys().all(|case| self.0.contains_key(case))
     }
 
-    /// Whether each cell of `other` is here, and will end with at least as many replications.
+    /// Whether each case of `other` is here, and will end with at least as many replications.
     fn reach(&self, other: &Self) -> bool {
-        let reaches = |cell, old: &PointInfo| {
-            self.0.get(cell).is_some_and(|found| found.iter().any(|(point, _)| !point.asks_less_than(old)))
+        let reaches = |case, old: &PointInfo| {
+            self.0.get(case).is_some_and(|found| found.iter().any(|(point, _)| !point.asks_less_than(old)))
         };
-        other.0.iter().all(|(cell, found)| found.iter().all(|(old, _)| reaches(cell, old)))
+        other.0.iter().all(|(case, found)| found.iter().all(|(old, _)| reaches(case, old)))
     }
 }
 
@@ -57,10 +57,10 @@ pub enum Obstacle {
 
 /// Why `new` cannot continue `old`.
 pub fn obstacle(old: &Manifest, new: &Manifest) -> Option<Obstacle> {
-    let [old_cells, finished, new_cells] = [&old.points, finished_points(old), &new.points].map(Cells::of);
+    let [old_cases, finished, new_cases] = [&old.points, finished_points(old), &new.points].map(Cases::of);
     // An unfinished run may be cut short, as when it turns out to need days.
-    let is_related = new_cells.include(&old_cells) || old_cells.include(&new_cells);
-    if !is_related || !new_cells.include(&finished) {
+    let is_related = new_cases.include(&old_cases) || old_cases.include(&new_cases);
+    if !is_related || !new_cases.include(&finished) {
         return Some(Obstacle::AnotherRun(other_settings(old, new)));
     }
     if old.logs != new.logs {
@@ -71,7 +71,7 @@ pub fn obstacle(old: &Manifest, new: &Manifest) -> Option<Obstacle> {
         let reason = old.shard.map_or("it is not a shard".to_owned(), |shard| format!("it is shard {shard}"));
         return Some(Obstacle::AnotherRun(reason));
     }
-    if new_cells.reach(&finished) {
+    if new_cases.reach(&finished) {
         return None;
     }
     let most = |points: &[PointInfo]| points.iter().map(|point| point.replications).max().unwrap_or(0);

@@ -146,7 +146,7 @@ impl JobRunner<'_> {
                     heading: heading.clone(),
                     replication,
                     state,
-                    logs: logs.save()?,
+                    logs: logs.save(),
                     sections: BTreeMap::new(),
                 })
             };

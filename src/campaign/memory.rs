@@ -4,6 +4,7 @@
 //! change. `tests/behaviour/resources.rs` compares them with what runs really take.
 
 use super::network_cost::NetworkCost;
+use super::precision::most_replications;
 use super::scheme_keys::SchemeKeys;
 use crate::channel::{Block, Fader};
 use crate::cooperation::Plan;
@@ -162,11 +163,8 @@ fn user_bytes(point: &Point, role: Role) -> f64 {
 /// The memory that a run takes besides its replications and the loaded study, as one of `shards` parts.
 pub fn shared_bytes(study: &Study, shards: u64) -> f64 {
     let of_point = |point: &Point| {
-        let scenario = &point.scenario;
-        let jobs =
-            scenario.precision.as_ref().map_or(scenario.replications, |target| target.max_replications);
-        let schemes = scenario.schemes.len() as f64;
-        (JOB + PAIRED_VALUES * schemes) * jobs.div_ceil(shards) as f64
+        let schemes = point.scenario.schemes.len() as f64;
+        (JOB + PAIRED_VALUES * schemes) * most_replications(point).div_ceil(shards) as f64
             + ESTIMATE * schemes * Metric::ALL.len() as f64
     };
     WORKSPACE + study.points.iter().map(of_point).sum::<f64>()

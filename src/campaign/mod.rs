@@ -18,6 +18,7 @@ mod rare_events;
 mod resources;
 mod run_time;
 mod scheme_keys;
+mod shard_check;
 mod tasks;
 mod upgrade;
 mod workers;

@@ -5,7 +5,7 @@ use super::constants::is_constant;
 use crate::error::{Error, Result};
 use crate::metrics::{Metric, Sample};
 use crate::output::{Holdings, Journal, Manifest};
-use crate::scenario::Study;
+use crate::scenario::{Point, Study};
 
 /// Fewer replications can give a narrow interval by sheer luck.
 const FEWEST: u64 = 5;
@@ -15,6 +15,12 @@ pub enum Verdict {
     Raised,
     /// Every point has met its target or its cap; the warnings name those that met only the cap.
     Settled(Vec<String>),
+}
+
+/// The most replications that a point can end with.
+pub fn most_replications(point: &Point) -> u64 {
+    let scenario = &point.scenario;
+    scenario.precision.as_ref().map_or(scenario.replications, |target| target.max_replications)
 }
 
 /// The first rung above `count`. Each is about a quarter above the last.

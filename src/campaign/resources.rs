@@ -3,6 +3,7 @@
 use super::machine::{self, Limit};
 use super::memory;
 use super::options::RunOptions;
+use super::precision::most_replications;
 use crate::error::Error;
 use crate::scenario::Study;
 
@@ -32,12 +33,8 @@ impl Resources {
         };
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let mut threads = options.threads.unwrap_or_else(cores).max(1);
-        let jobs = study.points.iter().map(|point| {
-            let scenario = &point.scenario;
-            scenario.precision.as_ref().map_or(scenario.replications, |target| target.max_replications)
-        });
         let shards = options.shard.map_or(1, |shard| shard.count);
-        let jobs = jobs.sum::<u64>().div_ceil(shards);
+        let jobs = study.points.iter().map(most_replications).sum::<u64>().div_ceil(shards);
         let jobs_wanted = threads.min(jobs as usize).max(1);
         let job_bytes = study
             .points

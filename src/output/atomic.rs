@@ -10,6 +10,8 @@ use crate::error::{Error, IoContext, Result};
 /// The pauses before each new try at a file that another program holds. A virus scanner lets go in this time.
 const PAUSES_MS: [u64; 6] = [10, 50, 100, 300, 500, 1000];
 
+pub const DRAFT_SUFFIX: &str = ".d2dsim-draft";
+
 pub struct AtomicFile {
     path: PathBuf,
     writer: BufWriter<File>,
@@ -18,7 +20,7 @@ pub struct AtomicFile {
 /// Where `path` is written until it is whole.
 pub fn draft_of(path: &Path) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
-    name.push(".d2dsim-draft");
+    name.push(DRAFT_SUFFIX);
     name.into()
 }
 

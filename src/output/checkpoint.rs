@@ -5,14 +5,12 @@ use std::path::{Path, PathBuf};
 
 use super::atomic::{remove_file, sync, write_file};
 use super::files::CHECKPOINTS;
-use super::journal::Job;
+use super::job::{Job, STATE};
 use super::log_options::LogOptions;
 use super::stamp::{Stamp, foreign};
 use crate::error::{Error, IoContext, Result};
 use crate::stored::records::{Record, damaged, encode};
 use crate::stored::{Checkpoint, format_1};
-
-const EXTENSION: &str = "state";
 
 /// Where one job is saved. Only its contents say which job that is, since a study that grows renumbers its points.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,7 +24,7 @@ impl CheckpointFile {
         for entry in fs::read_dir(&folder).doing("read", &folder)? {
             let path = entry.doing("read", &folder)?.path();
             let name = path.file_name().unwrap_or_default().to_string_lossy();
-            if Job::split_file_name(&name).is_some_and(|(_, extension)| extension == EXTENSION) {
+            if Job::split_file_name(&name).is_some_and(|(_, extension)| extension == STATE) {
                 files.push(Self(path));
             }
         }
@@ -36,8 +34,8 @@ impl CheckpointFile {
 
     /// A file for `job` that is none of `taken`, which is sorted.
     pub fn for_job(folder: &Path, job: Job, taken: &[Self]) -> Self {
-        let short = Self(job.short_file(folder, EXTENSION));
-        if taken.binary_search(&short).is_ok() { Self(job.file(folder, EXTENSION)) } else { short }
+        let short = Self(job.short_file(folder, STATE));
+        if taken.binary_search(&short).is_ok() { Self(job.file(folder, STATE)) } else { short }
     }
 
     pub fn exists(&self) -> bool {

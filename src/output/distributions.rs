@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::files;
 use super::table_file::Table;
-use crate::error::{Error, IoContext, Result};
+use crate::error::{Error, Result};
 use crate::metrics::{Quantiles, SchemeOutcome};
 use crate::units::{from_db, to_db};
 
@@ -72,9 +72,8 @@ impl<'a> DistributionTable<'a> {
 
     /// The table, if it has rows. If not, one that the run wrote before it shrank is removed.
     pub fn finish(self) -> Result<Option<Table>> {
-        let path = self.folder.join(files::DISTRIBUTIONS);
-        if self.table.is_none() && files::is_marked(&path) {
-            std::fs::remove_file(&path).doing("remove", &path)?;
+        if self.table.is_none() {
+            files::remove_if_marked(&self.folder.join(files::DISTRIBUTIONS))?;
         }
         Ok(self.table)
     }

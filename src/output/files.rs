@@ -1,7 +1,12 @@
 //! The names of the files in a result folder, and which of them are d2dsim's own.
 
+use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::Path;
+
+use super::atomic::remove_file;
+use crate::error::Result;
+use crate::metrics::Metric;
 
 pub const MANIFEST: &str = "manifest.json";
 pub const SCENARIO: &str = "scenario.ron";
@@ -74,14 +79,27 @@ pub fn is_marked(path: &Path) -> bool {
         || first.starts_with(FRONTIER_FIRST_COLUMNS) && first.ends_with(FRONTIER_LAST_COLUMNS)
 }
 
-/// The files in `folder` that a report drew: they have one of its names, and its mark. A user's copy has another name.
-pub fn marked_in(folder: &Path) -> Vec<String> {
-    let metrics = crate::metrics::Metric::ALL.iter().map(|metric| metric.name());
+/// The names that a report may draw. A user's copy of a plot has another name.
+fn drawn_names() -> BTreeSet<String> {
+    let metrics = Metric::ALL.iter().map(|metric| metric.name());
     let stems = ["frontier", "best_variant", "one_cu_over_time", "one_pair_over_time"]
         .into_iter()
         .chain(PLOT_NAMES)
         .chain(DISTRIBUTION_PLOTS);
-    let names: std::collections::BTreeSet<String> =
-        stems.chain(metrics).map(plot).chain([FRONTIER.to_owned()]).collect();
-    names.into_iter().filter(|name| is_marked(&folder.join(name))).collect()
+    stems.chain(metrics).map(plot).chain([FRONTIER.to_owned()]).collect()
+}
+
+/// The names that only some runs write. Such a file is d2dsim's only if it has its mark.
+pub fn optional_names() -> impl Iterator<Item = String> {
+    drawn_names().into_iter().chain([DISTRIBUTIONS.to_owned()])
+}
+
+/// The files in `folder` that a report drew: they have one of its names, and its mark.
+pub fn marked_in(folder: &Path) -> Vec<String> {
+    drawn_names().into_iter().filter(|name| is_marked(&folder.join(name))).collect()
+}
+
+/// Removes the file at `path`, unless it is the user's.
+pub fn remove_if_marked(path: &Path) -> Result<()> {
+    if is_marked(path) { remove_file(path) } else { Ok(()) }
 }

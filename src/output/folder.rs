@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
-use super::atomic::{draft_of, remove_file, sync_name};
+use super::atomic::{DRAFT_SUFFIX, draft_of, remove_file, sync_name};
 use super::files;
-use super::journal::{Job, Journal};
+use super::job::{Job, STATE};
+use super::journal::Journal;
 use super::manifest::Manifest;
 use crate::error::{Error, IoContext, Result};
 use crate::simulation::Log;
@@ -75,12 +76,7 @@ impl Folder {
             remove_file(&path)?;
             remove_file(&draft_of(&path))?;
         }
-        // Not every run has these, so the manifest does not list them.
-        let distributions =
-            files::is_marked(&self.path.join(files::DISTRIBUTIONS)).then(|| files::DISTRIBUTIONS.to_owned());
-        for name in files::marked_in(&self.path).into_iter().chain(distributions) {
-            remove_file(&self.path.join(name))?;
-        }
+        files::optional_names().try_for_each(|name| files::remove_if_marked(&self.path.join(name)))?;
         self.remove_working_files(&[])?;
         remove_file(&Journal::path(&self.path))
     }
@@ -100,8 +96,8 @@ impl Folder {
             let path = entry.doing("read", &folder)?.path();
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             let Some((stem, extension)) = Job::split_file_name(&name) else { continue };
-            let kind = extension.trim_end_matches(".d2dsim-draft");
-            if (kind == "state" || Log::ALL.iter().any(|log| log.name() == kind)) && !kept.contains(stem) {
+            let kind = extension.trim_end_matches(DRAFT_SUFFIX);
+            if (kind == STATE || Log::ALL.iter().any(|log| log.name() == kind)) && !kept.contains(stem) {
                 remove_file(&path)?;
             }
         }

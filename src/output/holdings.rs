@@ -3,7 +3,8 @@
 
 use std::path::Path;
 
-use super::journal::{Job, Journal, JournalReader, Series};
+use super::job::Job;
+use super::journal::{Journal, JournalReader, Series};
 use super::log_merge::{Source, merge_parts};
 use super::manifest::Manifest;
 use crate::error::{Error, Result};

@@ -8,7 +8,7 @@ use super::manifest::Manifest;
 use super::table_file::{MAIN_TABLES, fingerprint};
 
 impl Manifest {
-    /// Every name outside the checkpoint folder that this run may write, besides the manifest's.
+    /// The names that are this run's whatever they hold, besides the manifest and the checkpoint folder.
     pub fn own_files(&self) -> Vec<String> {
         let logs = self.logs.kinds.iter().map(|&log| self.logs.file_name(log));
         files::ALWAYS

@@ -5,7 +5,7 @@ use std::io::{Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::atomic::AtomicFile;
-use super::journal::Job;
+use super::job::Job;
 use super::log_options::LogOptions;
 use super::log_part::pack;
 use super::logs::header;

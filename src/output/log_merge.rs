@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use flate2::read::MultiGzDecoder;
 
-use super::cell::quoted;
-use super::journal::Job;
+use super::csv_cell::quoted;
+use super::job::Job;
 use super::log_options::LogOptions;
 use super::log_part::Part;
 use super::logs::header;

@@ -7,7 +7,6 @@ use crate::defaults::is_default;
 use crate::error::{Error, Result};
 use crate::mobility::Role;
 use crate::scenario::{Point, Study};
-use crate::scheme::Sharing;
 use crate::simulation::Log;
 use crate::units::Time;
 
@@ -24,45 +23,6 @@ pub struct LogOptions {
     /// Whether `subframes.csv` has columns for rate steps. It follows from the study; see [`LogOptions::for_study`].
     #[serde(default, skip_serializing_if = "is_default")]
     pub has_steps: bool,
-}
-
-impl Log {
-    pub(crate) const ALL: [Self; 7] = [
-        Self::Frames,
-        Self::Subframes,
-        Self::Payoffs,
-        Self::Positions,
-        Self::Packets,
-        Self::Underlay,
-        Self::Geometry,
-    ];
-
-    /// Whether `--log all` includes it for this study.
-    pub(crate) fn applies_to(self, study: &Study) -> bool {
-        let has_packets = |point: &Point| Role::BOTH.iter().any(|&role| point.has_packets(role));
-        match self {
-            Self::Packets => study.points.iter().any(has_packets),
-            Self::Geometry => study.points.iter().any(|point| point.cells() > 1),
-            Self::Underlay => study
-                .points
-                .iter()
-                .flat_map(|point| point.scenario.schemes.values())
-                .any(|scheme| scheme.sharing() != Sharing::Relay),
-            _ => true,
-        }
-    }
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Frames => "frames",
-            Self::Subframes => "subframes",
-            Self::Payoffs => "payoffs",
-            Self::Positions => "positions",
-            Self::Packets => "packets",
-            Self::Underlay => "underlay",
-            Self::Geometry => "geometry",
-        }
-    }
 }
 
 impl LogOptions {
@@ -118,42 +78,11 @@ impl LogOptions {
         Ok(())
     }
 
-    fn logged_subframes(&self, point: &Point) -> f64 {
+    pub fn logged_subframes(&self, point: &Point) -> f64 {
         let (from, to) = self.time_range();
         let timing = &point.timing;
         to.min(timing.start_of(timing.total)).since(from.max(timing.start_of(timing.warmup))).max(0.0)
             / timing.subframe.seconds()
-    }
-
-    /// Roughly how many bytes one replication of `point` adds to `log`.
-    pub fn expected_bytes(&self, log: Log, point: &Point) -> f64 {
-        let [cus, pairs] = Role::BOTH.map(|role| point.most_present(role) as f64);
-        let [my_cus, my_pairs] =
-            self.followed(point).map(|users| users.iter().filter(|&&followed| followed).count() as f64);
-        let my_cus = my_cus.min(cus);
-        let my_pairs = my_pairs.min(pairs);
-        let subframes = self.logged_subframes(point);
-        let schemes = point.scenario.schemes.len() as f64;
-        let frames = (subframes / point.timing.frame as f64).ceil();
-        let bytes = match log {
-            Log::Frames => frames * schemes * (my_cus + my_pairs) * 60.0,
-            Log::Subframes | Log::Underlay => subframes * schemes * (my_cus + my_pairs).min(cus) * 100.0,
-            Log::Payoffs => {
-                frames * (my_cus * pairs + (cus - my_cus) * my_pairs) * 110.0 / point.cells() as f64
-            }
-            Log::Positions | Log::Geometry => frames * (my_cus + my_pairs) * 55.0,
-            Log::Packets => {
-                let a_subframe = |role| {
-                    let packet = point.scenario.section(role).traffic.mean_packet();
-                    packet.map_or(0.0, |(_, gap_ms)| point.scenario.time.subframe_ms / gap_ms)
-                };
-                subframes
-                    * schemes
-                    * (my_cus * a_subframe(Role::Cu) + my_pairs * a_subframe(Role::D2d))
-                    * 65.0
-            }
-        };
-        if self.gzip { bytes / 2.5 } else { bytes }
     }
 }
 

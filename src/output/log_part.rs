@@ -14,7 +14,7 @@ use super::atomic::sync;
 use crate::error::{IoContext, Result};
 use crate::math::cancel;
 use crate::stored::records::damaged;
-pub use crate::stored::{Extent, PartState};
+use crate::stored::{Extent, PartState};
 
 const CHUNK: usize = 1 << 17;
 
@@ -101,8 +101,8 @@ impl Part {
     }
 
     /// The state for a checkpoint. Whoever writes that syncs the file first.
-    pub fn save(&self) -> Result<PartState> {
-        Ok(self.state.clone())
+    pub fn save(&self) -> PartState {
+        self.state.clone()
     }
 
     pub fn finish(mut self) -> Result<Extent> {

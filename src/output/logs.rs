@@ -3,14 +3,15 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::cell::{Maybe, quoted};
-use super::journal::Job;
+use super::csv_cell::{Maybe, quoted};
+use super::job::Job;
 use super::log_options::LogOptions;
-use super::log_part::{Extent, Part, PartState};
+use super::log_part::Part;
 use crate::error::{Error, Result};
 use crate::mobility::User;
 use crate::scenario::Point;
 use crate::simulation::{FrameRow, GeometryRow, Log, Observer, PayoffRow, Row, SubframeRow, UnderlayRow};
+use crate::stored::{Extent, PartState};
 use crate::traffic::PacketRecord;
 use crate::units::{Time, to_db};
 
@@ -89,7 +90,7 @@ impl JobLogs {
             .try_for_each(|(log, extent)| extent.copy_file(&job.file(folder, log.name()), |_| Ok(())))
     }
 
-    pub fn save(&self) -> Result<Vec<PartState>> {
+    pub fn save(&self) -> Vec<PartState> {
         self.parts.iter().flatten().map(Part::save).collect()
     }
 

@@ -8,13 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::atomic::write_file;
 use super::files;
 use super::log_options::LogOptions;
-use super::outdated::corrections_of;
 use super::point_info::PointInfo;
 use super::shard::Shard;
 use super::stamp::Stamp;
 use crate::error::{Error, Result};
-use crate::scenario::Recalled;
-use crate::stored::corrections::REVISION;
 use crate::stored::{Heading, Key, SchemeLabel, format_1};
 
 /// The format of the result folders that this build writes.
@@ -74,34 +71,6 @@ impl Manifest {
         let mut manifest = Self::read_as_stored(folder)?;
         manifest.warn_of_corrections(&manifest.traces_dir(folder));
         Ok(manifest)
-    }
-
-    /// The corrections that touch this run. What hangs on a trace that is not in `input_dir` cannot be told.
-    pub fn corrections(&self, input_dir: &Path) -> Vec<String> {
-        let recalled = self.recalled_if_old(input_dir);
-        recalled
-            .map_or(Vec::new(), |recalled| corrections_of(recalled.point_set(), self.revision, |_, _| true))
-    }
-
-    pub fn warn_of_corrections(&mut self, input_dir: &Path) {
-        let Some(recalled) = self.recalled_if_old(input_dir) else { return };
-        let set = recalled.point_set();
-        for correction in corrections_of(set, self.revision, |_, _| true) {
-            self.warnings.push(format!(
-                "{correction} and may be wrong; run with --resume --recompute to compute them again"
-            ));
-        }
-        if self.inputs.values().any(|hash| set.traces.files().all(|(_, file)| file.hash != *hash)) {
-            self.warnings.push(format!(
-                "d2dsim {} made this run from traces that have changed, are gone or are now refused, so \
-                 there is no telling whether a later correction touches it",
-                self.version
-            ));
-        }
-    }
-
-    fn recalled_if_old(&self, input_dir: &Path) -> Option<Recalled> {
-        if self.revision < REVISION { Recalled::new(&self.scenario, input_dir) } else { None }
     }
 
     pub fn read_as_stored(folder: &Path) -> Result<Self> {

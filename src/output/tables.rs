@@ -5,7 +5,7 @@ use std::path::Path;
 
 use indexmap::IndexSet;
 
-use super::cell::{Maybe, quoted};
+use super::csv_cell::{Maybe, quoted};
 use super::distributions::{DistributionTable, Pooled};
 use super::files;
 use super::manifest::Manifest;

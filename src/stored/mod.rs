@@ -1,5 +1,6 @@
 //! What d2dsim stores, as types of their own that never change once released. `docs/formats.md` is the guide.
 
+mod conversion;
 pub mod corrections;
 pub mod format_1;
 mod job;

@@ -1,0 +1,45 @@
+//! The names of the logs, and the studies that each applies to.
+
+use crate::mobility::Role;
+use crate::scenario::{Point, Study};
+use crate::scheme::Sharing;
+use crate::simulation::Log;
+
+impl Log {
+    pub(crate) const ALL: [Self; 7] = [
+        Self::Frames,
+        Self::Subframes,
+        Self::Payoffs,
+        Self::Positions,
+        Self::Packets,
+        Self::Underlay,
+        Self::Geometry,
+    ];
+
+    /// Whether `--log all` includes it for this study.
+    pub(crate) fn applies_to(self, study: &Study) -> bool {
+        let has_packets = |point: &Point| Role::BOTH.iter().any(|&role| point.has_packets(role));
+        match self {
+            Self::Packets => study.points.iter().any(has_packets),
+            Self::Geometry => study.points.iter().any(|point| point.cells() > 1),
+            Self::Underlay => study
+                .points
+                .iter()
+                .flat_map(|point| point.scenario.schemes.values())
+                .any(|scheme| scheme.sharing() != Sharing::Relay),
+            _ => true,
+        }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Frames => "frames",
+            Self::Subframes => "subframes",
+            Self::Payoffs => "payoffs",
+            Self::Positions => "positions",
+            Self::Packets => "packets",
+            Self::Underlay => "underlay",
+            Self::Geometry => "geometry",
+        }
+    }
+}
