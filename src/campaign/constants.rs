@@ -23,9 +23,12 @@ pub fn is_constant(metric: Metric, point: &Point, scheme: &SchemeSettings) -> bo
     let keys = SchemeKeys::of(scheme);
     let pairing = keys.pairing();
     let is_announced = matches!(pairing, "Optimal" | "Random");
+    let has_set_messages = has_set_messages(point, scheme, &keys);
     let by_design = match name {
-        "mean_gain_bits" | "other_bits" => true,
-        "csi_reports" | "gain_bits" => never_pairs || family == Family::PerSubframe || pairing == "Random",
+        "mean_gain_bits" | "other_bits" => never_pairs || has_set_messages,
+        "csi_reports" | "gain_bits" => {
+            never_pairs || has_set_messages && (family == Family::PerSubframe || pairing == "Random")
+        }
         "price_bits" | "cu_utility" => never_pairs || is_announced || pairing == "NoTransfer",
         "proposal_bits" | "answer_bits" | "pairing_bits" | "matching_rounds" => never_pairs || is_announced,
         "assignment_bits" => never_pairs || is_announced || matches!(pairing, "Auction" | "NoTransfer"),
@@ -39,6 +42,19 @@ pub fn is_constant(metric: Metric, point: &Point, scheme: &SchemeSettings) -> bo
         _ => false,
     };
     by_design || leaves_nothing_to_chance(point, name.starts_with("planned_"), never_pairs, pairing)
+}
+
+/// Whether nothing is in use that lets the users' places or queues decide who sends a message.
+fn has_set_messages(point: &Point, scheme: &SchemeSettings, keys: &SchemeKeys) -> bool {
+    let signaling = &point.scenario.signaling;
+    point.cells() == 1
+        && Role::BOTH.iter().all(|&role| !point.has_packets(role))
+        && signaling.header_bits == 0
+        && signaling.round_subframes == 0
+        && scheme.sharing() == Sharing::Relay
+        && scheme.shortlist().is_none()
+        && keys.period("match_every") == 1
+        && keys.pairing() != "Strongest"
 }
 
 /// Whether every rate step is chosen on the true SNR or below it, so that no block can be lost.

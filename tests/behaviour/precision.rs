@@ -5,6 +5,9 @@ use crate::common::*;
 /// About one replication in eighty leaves a CU without a relay.
 const RARE: &str = r#"(time: (duration_s: 0.001, subframes_per_frame: 1), d2d: (count: 25), schemes: {"t": TwoTimescale()})"#;
 
+/// A minimum that nearly every couple meets.
+const EASY: &str = "radio.min_rate_bps_hz=0.1";
+
 #[test]
 fn a_rare_outage_that_has_not_shown_yet_meets_no_target() {
     let first = simulate(RARE, &["seed=2"]);
@@ -27,6 +30,10 @@ fn only_a_metric_that_is_constant_by_construction_meets_a_target_without_spread(
         ("planned_outage", "Direct", "seed=1", true),
         ("planned_outage", "Direct", "cellular.placement=Ring(inner_m: 500, outer_m: 501)", false),
         ("csi_reports", "PerSubframe()", "seed=1", true),
+        ("other_bits", "TwoTimescale()", "seed=1", true),
+        // These count the couples, and only rarely is one missing.
+        ("csi_reports", "PerSubframe(pairing: Optimal, match_every: 2)", EASY, false),
+        ("gain_bits", "PerSubframe(pairing: Optimal, match_every: 2)", EASY, false),
         ("outage", "TwoTimescale()", "radio.min_rate_bps_hz=0", true),
         ("outage", "TwoTimescale()", "radio.min_rate_bps_hz=0.0002", false),
     ] {
