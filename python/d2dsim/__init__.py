@@ -7,13 +7,13 @@
 installed, importing this package registers the environments of `d2dsim.envs`.
 """
 
+from . import _core, _registration
 from ._agents import agent
 from ._command import main
-from ._core import VERSION, Frame, Queues, Subframe, Turns
+from ._core import Frame, Queues, Subframe, Turns
 from ._errors import Error, InputError, RunError, StudyWarning
 from ._matching import Matching
 from ._parts import Pairing, Part, Policy, Scheme
-from ._registration import register_environments
 from ._result import Result
 from ._scenario import presets
 from ._study import load, run
@@ -39,6 +39,6 @@ __all__ = [
     "presets",
     "run",
 ]
-__version__ = VERSION
+__version__ = _core.VERSION
 
-register_environments()
+_registration.register_environments()

@@ -43,7 +43,7 @@ class PairingAgent(Agent):
 
 class SharingAgent(Agent):
     def __call__(self, turns: _core.Turns) -> Any:
-        observation = turns.observation(self.cus)
+        observation = turns._observation(self.cus)
         return self.action(observation, observation.shape[:1])[turns.cu].clip(0, 1)
 
 

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from typing import NoReturn
 
 from . import _core
-from ._parts import Part, factories
+from ._factory import factories
+from ._parts import Part
 
 
 def main(parts: Mapping[str, Part] | None = None) -> NoReturn:

@@ -1,12 +1,9 @@
-"""Your own pairing rules, policies and schemes, and how the engine is told of them."""
+"""Your own pairing rules, policies and schemes."""
 
-from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from . import _runners
 from ._calls import Recipe
-from ._errors import InputError, warn
-from ._fingerprint import Fingerprint
 
 
 class Part:
@@ -26,16 +23,18 @@ class Part:
     when something else changes that the code depends on, such as a file that it reads.
     """
 
-    kind: ClassVar[str]
+    _kind: ClassVar[str]
     # Where a scenario names such a part.
-    example: ClassVar[str]
-    runner: ClassVar[type[_runners.Runner]]
+    _example: ClassVar[str]
+    _runner: ClassVar[type[_runners.Runner]]
 
     def __init__(self, code: Any, *, version: str = "", **options: Any) -> None:
+        if type(self) is Part:
+            raise TypeError("say what the part is, with d2dsim.Pairing(...), d2dsim.Policy(...) or d2dsim.Scheme(...)")
         self.code = code
         self.version = version
-        self.options = options
-        self.recipe = Recipe(code, self.runner.methods(code), self.runner.offers)
+        self._options = options
+        self._recipe = Recipe(code, self._runner.methods(code), self._runner.offers)
 
     def __repr__(self) -> str:
         return f"d2dsim.{type(self).__name__}({self.code!r})"
@@ -55,9 +54,9 @@ class Pairing(Part):
     A `blind` rule is shown only zeros. With two timescales, only its couples then pay for their mean gains.
     """
 
-    kind = "pairing"
-    example = "TwoTimescale(pairing: {})"
-    runner = _runners.PairingRunner
+    _kind = "pairing"
+    _example = "TwoTimescale(pairing: {})"
+    _runner = _runners.PairingRunner
 
     def __init__(self, code: Any, *, blind: bool = False, version: str = "") -> None:
         super().__init__(code, version=version, blind=blind)
@@ -70,9 +69,9 @@ class Policy(Part):
     exactly 0 or 1 costs one bit to signal, and any other `signaling.share_bits`. See `Part` for the rest.
     """
 
-    kind = "policy"
-    example = "TwoTimescale(policy: {})"
-    runner = _runners.PolicyRunner
+    _kind = "policy"
+    _example = "TwoTimescale(policy: {})"
+    _runner = _runners.PolicyRunner
 
     def __init__(self, code: Any, *, version: str = "") -> None:
         super().__init__(code, version=version)
@@ -88,51 +87,9 @@ class Scheme(Part):
     that name goes before the argument, so that a parameter can set it.
     """
 
-    kind = "scheme"
-    example = '"mine": {}'
-    runner = _runners.SchemeRunner
+    _kind = "scheme"
+    _example = '"mine": {}'
+    _runner = _runners.SchemeRunner
 
     def __init__(self, code: Any, *, report_every: int = 1, version: str = "") -> None:
         super().__init__(code, version=version, report_every=report_every)
-
-
-class Factory:
-    """A part under its name in one study. The engine reads these attributes."""
-
-    def __init__(self, name: str, part: Part, is_stored: bool) -> None:
-        self.name = name
-        self.kind = part.kind
-        self.defaults = [(parameter, float(default)) for parameter, default in part.recipe.defaults.items()]
-        self.example = part.example.format(f'Custom(name: "{name}")')
-        self.is_used = False
-        self.version = "not stored"
-        self._part = part
-        self._definitions: list[Any] = []
-        if is_stored:
-            fingerprint = Fingerprint(part.kind, part.code, part.options, part.version)
-            self.version = fingerprint.digest(trusts_opaque=bool(part.version))
-            self._definitions = fingerprint.definitions
-            if fingerprint.opaque and not part.version:
-                warn(
-                    f"the part `{name}` uses a {fingerprint.opaque[0]}, in which a change would go unnoticed, so its "
-                    "stored results will not be reused; give it a `version`, and change that when the object changes"
-                )
-
-    def make(self, values: list[float]) -> _runners.Runner:
-        self.is_used = True
-        return self._part.runner(self._part.recipe, values, self._part.options, self._definitions)
-
-    def restore(self, saved: bytes) -> _runners.Runner:
-        return self._part.runner.restored(self._part.recipe, saved, self._part.options, self._definitions)
-
-
-def factories(parts: Mapping[str, Part] | None, *, is_stored: bool) -> list[Factory]:
-    if not isinstance(parts, Mapping | None):
-        raise TypeError('`parts` is a dictionary such as {"greedy": d2dsim.Pairing(greedy)}')
-    for name, part in (parts or {}).items():
-        if not isinstance(part, Part):
-            raise InputError(
-                f"the part `{name}` does not say what it is\n"
-                "  help: wrap it in d2dsim.Pairing(...), d2dsim.Policy(...) or d2dsim.Scheme(...)"
-            )
-    return [Factory(name, part, is_stored) for name, part in (parts or {}).items()]

@@ -9,7 +9,8 @@ import numpy as np
 
 from . import _core
 from ._errors import InputError, unknown, warn
-from ._parts import Part, factories
+from ._factory import factories
+from ._parts import Part
 
 Scenario: TypeAlias = str | os.PathLike[str]
 Settings: TypeAlias = Mapping[str, Any]

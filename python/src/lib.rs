@@ -5,6 +5,9 @@ mod environment;
 
 mod study;
 
+mod report;
+mod run;
+
 mod parts;
 
 mod underlay;
@@ -26,7 +29,11 @@ mod _core {
     #[pymodule_export]
     use crate::parts::{Frame, Queues, Subframe, Turns};
     #[pymodule_export]
-    use crate::study::{Run, Study, axis, open_folder, presets};
+    use crate::report::{axis, open_folder};
+    #[pymodule_export]
+    use crate::run::Run;
+    #[pymodule_export]
+    use crate::study::{Study, presets};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

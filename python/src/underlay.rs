@@ -2,23 +2,11 @@
 
 use d2dsim::Subframe;
 
-use crate::observation::{queue_features, write_features};
+use crate::observation::{Needs, with_needs, write_features};
 
 /// What it sees of each pair on each CU's channel.
-pub const UNDERLAY_FEATURES: [&str; 12] = [
-    "mask",
-    "cu_bs_db",
-    "dt_bs_db",
-    "dt_dr_db",
-    "cu_dr_db",
-    "min_rate",
-    "needed_rate",
-    "remaining",
-    "cu_backlog_bits",
-    "cu_oldest_age_s",
-    "d2d_backlog_bits",
-    "d2d_oldest_age_s",
-];
+pub const UNDERLAY_FEATURES: [&str; 12] =
+    with_needs(["mask", "cu_bs_db", "dt_bs_db", "dt_dr_db", "cu_dr_db"]);
 
 /// A link whose report was lost, with no older one to go by, counts as this.
 const LEAST_SNR: f64 = 1e-10;
@@ -30,29 +18,21 @@ fn decibels(snr: f64) -> f64 {
 /// Has every couple of a cell report, and adds them to an observation with a row for each pair and `width` columns.
 pub fn add_observation(subframe: &mut Subframe<'_>, observation: &mut [f32], width: usize) {
     let (places, _) = observation.as_chunks_mut::<{ UNDERLAY_FEATURES.len() }>();
-    let remaining = subframe.remaining() as f64;
     for &cu in subframe.cus() {
-        let min_rate = subframe.target_rate(cu).unwrap_or_default();
-        let needed_rate = subframe.owed(cu).unwrap_or_default() / remaining;
-        let [cu_backlog, cu_age] = queue_features(subframe.cu_queue(cu));
+        let mut needs = Needs {
+            min_rate: subframe.target_rate(cu).unwrap_or_default(),
+            owed: subframe.owed(cu).unwrap_or_default(),
+            remaining: subframe.remaining(),
+            cu_queue: subframe.cu_queue(cu),
+            d2d_queue: None,
+        };
         for &pair in subframe.pairs() {
             let snrs = subframe.report_underlay(cu, pair);
-            let [d2d_backlog, d2d_age] = queue_features(subframe.pair_queue(pair));
-            let features = [
-                1.0,
-                decibels(snrs.cu_bs),
-                decibels(snrs.dt_bs),
-                decibels(snrs.dt_dr),
-                decibels(snrs.cu_dr),
-                min_rate,
-                needed_rate,
-                remaining,
-                cu_backlog,
-                cu_age,
-                d2d_backlog,
-                d2d_age,
-            ];
-            write_features(&mut places[pair * width + cu], features);
+            // The pair's buffer report comes with its gains.
+            needs.d2d_queue = subframe.pair_queue(pair);
+            let own =
+                [1.0, decibels(snrs.cu_bs), decibels(snrs.dt_bs), decibels(snrs.dt_dr), decibels(snrs.cu_dr)];
+            write_features(&mut places[pair * width + cu], own, &needs);
         }
     }
 }

@@ -308,6 +308,7 @@ def test_a_broken_rule_ends_the_run_with_its_cause(scheme, part, message):
         (d2dsim.Policy, 3, "neither a function"),
         (d2dsim.Policy, dict, "neither a function"),
         (d2dsim.Scheme, dict, "no method `share_subframe`"),
+        (d2dsim.Part, threshold, "say what the part is"),
     ],
 )
 def test_code_that_cannot_be_called_is_refused_at_once(kind, code, message):

@@ -4,14 +4,15 @@ mod frame;
 mod instance;
 mod lent;
 mod queues;
+mod registered;
 mod registry;
 mod roles;
 mod subframe;
 mod turns;
 
 pub use self::frame::Frame;
-pub use self::instance::{Factory, Parts};
 pub use self::queues::Queues;
+pub use self::registered::{Factory, Parts};
 pub use self::registry::registry;
 pub use self::subframe::Subframe;
 pub use self::turns::Turns;

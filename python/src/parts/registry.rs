@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use d2dsim::{Parameters, Registry};
 
-use super::instance::{Instance, Parts};
+use super::instance::Instance;
+use super::registered::Parts;
 use super::roles::{PythonPairing, PythonPolicy, PythonScheme};
 
 pub fn registry(parts: &Arc<Parts>) -> Registry {

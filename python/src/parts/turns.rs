@@ -140,7 +140,7 @@ impl Turns {
     }
 
     /// The observation of `Sharing-v0`, with at least `rows` rows.
-    fn observation<'py>(&self, py: Python<'py>, rows: u32) -> Array<'py, f32> {
+    fn _observation<'py>(&self, py: Python<'py>, rows: u32) -> Array<'py, f32> {
         let rows = self.0.iter().map(|turn| turn.cu + 1).fold(rows as usize, usize::max);
         let mut observation = vec![0.0; rows * SHARING_FEATURES.len()];
         add_sharing(&mut observation, &self.0);
