@@ -20,9 +20,11 @@ pub fn run(study: &Study, options: &RunOptions, progress: &dyn Progress) -> Resu
     campaign::run(study, options, progress, report::draw).map(drop)
 }
 
-/// The logs that `name` stands for after `--log`.
-pub fn logs_named(name: &str) -> Result<Vec<Log>> {
-    let logs = Vec::from_iter(Log::ALL.into_iter().filter(|log| name == "all" || name == log.name()));
+/// The logs of `study` that `name` stands for after `--log`.
+pub fn logs_named(name: &str, study: &Study) -> Result<Vec<Log>> {
+    let name = name.trim();
+    let is_meant = |log: &Log| if name == "all" { log.applies_to(study) } else { name == log.name() };
+    let logs = Vec::from_iter(Log::ALL.into_iter().filter(is_meant));
     if logs.is_empty() {
         let names = Log::ALL.into_iter().map(Log::name).chain(["all"]);
         return Err(Error::input(format!("there is no log `{name}`")).with_help(suggestion(name, names)));

@@ -50,6 +50,7 @@ class Study:
         if_present: str,
         recompute: bool,
         threads: int | None,
+        memory_bytes: int | None,
         logs: Sequence[str],
         checkpoint_every: timedelta,
     ) -> Run: ...

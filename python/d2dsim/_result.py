@@ -84,7 +84,7 @@ class Result:
             io.BytesIO(source) if isinstance(source := self._source(name), bytes) else source,
             keep_default_na=False,
             na_values=[""],
-            dtype={"scheme": str, "baseline": str, "name": str},
+            dtype={"scheme": str, "baseline": str, "variant": str, "name": str},
             **exactly,
         )
 

@@ -19,6 +19,7 @@ from ._scenario import Scenario, Settings
 
 POLL_S = 0.1
 MAX_THREADS = 1024
+MAX_MEMORY_GB = 1_000_000
 NEVER = timedelta(days=36500)
 
 # The engine's advice names the command's flags.
@@ -28,6 +29,7 @@ ARGUMENT_OF_FLAG = {
     "--repair": "repair=True",
     "--recompute": "recompute=True",
     "--threads": "threads=",
+    "--memory-gb": "memory_gb=",
     "--log": "logs=",
     "--set": "set=",
     "-o": "out=",
@@ -48,6 +50,7 @@ def run(
     repair: bool = False,
     recompute: bool = False,
     checkpoint_every_s: float = 60,
+    memory_gb: float | None = None,
     progress: bool | None = None,
 ) -> Result:
     """Runs every replication of every sweep point, as `d2dsim run` does.
@@ -66,6 +69,7 @@ def run(
         repair: Resume, and compute again whatever is damaged.
         recompute: Resume, and compute again the results that other code gave, such as a part before an edit.
         checkpoint_every_s: Wall-clock time between checkpoints.
+        memory_gb: The memory to plan with; what is free by default.
         progress: Whether to show a bar. By default there is one in a terminal and in a notebook.
 
     Raises:
@@ -77,6 +81,8 @@ def run(
         raise InputError(f"`threads` must be from 1 to {MAX_THREADS}, not {threads}")
     if not checkpoint_every_s >= 0:
         raise InputError(f"`checkpoint_every_s` must be 0 or more, not {checkpoint_every_s}")
+    if memory_gb is not None and not 0 < memory_gb <= MAX_MEMORY_GB:
+        raise InputError(f"`memory_gb` must be above 0 and at most {MAX_MEMORY_GB}, not {memory_gb}")
     resume = resume or repair or recompute
     if resume and force:
         raise InputError("`force` replaces the run and `resume` continues it; choose one")
@@ -85,12 +91,13 @@ def run(
     if_present = "repair" if repair else "resume" if resume else "replace" if force else "keep"
     log_names = logs.split(",") if isinstance(logs, str) else list(logs)
     period = NEVER if out is None else timedelta(seconds=min(checkpoint_every_s, NEVER.total_seconds()))
+    memory_bytes = None if memory_gb is None else int(memory_gb * 1e9)
     overrides = _scenario.assignments(None if sweep is None else {"sweep": sweep}) + _scenario.assignments(set)
 
     with _flags_explained():
         study = _scenario.read(scenario, overrides, parts, is_stored=out is not None)
         with _folder(out) as folder:
-            running = study.start(folder, if_present, recompute, threads, log_names, period)
+            running = study.start(folder, if_present, recompute, threads, memory_bytes, log_names, period)
             _watch(running, choose_display(progress), is_stored=out is not None)
             result = Result(folder, is_kept=out is not None)
     for message in result.warnings:
@@ -124,7 +131,7 @@ def _flags_explained() -> Iterator[None]:
     try:
         yield
     except Error as error:
-        words = re.findall(r"(?<![\w-])--?[a-z]+", str(error).partition("help:")[2])
+        words = re.findall(r"(?<![\w-])--?[a-z][a-z-]*", str(error).partition("help:")[2])
         found = [f"{flag} is `{argument}`" for flag, argument in ARGUMENT_OF_FLAG.items() if flag in words]
         if found:
             error.add_note("  in Python, " + " and ".join(found))

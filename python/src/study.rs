@@ -58,12 +58,14 @@ impl Study {
     }
 
     /// Starts the run. `if_present` is `keep`, `resume`, `repair` or `replace`.
+    #[expect(clippy::too_many_arguments, reason = "one for each option")]
     fn start(
         &mut self,
         folder: PathBuf,
         if_present: &str,
         recompute: bool,
         threads: Option<usize>,
+        memory_bytes: Option<u64>,
         logs: Vec<String>,
         checkpoint_every: Duration,
     ) -> PyResult<Run> {
@@ -76,12 +78,13 @@ impl Study {
         };
         options.recompute = recompute;
         options.threads = threads;
+        options.memory_bytes = memory_bytes;
         options.checkpoint_every = checkpoint_every;
-        for name in logs {
-            options =
-                embed::logs_named(&name).map_err(exception)?.into_iter().fold(options, RunOptions::with_log);
-        }
         let (study, parts) = self.take()?;
+        for name in logs {
+            let named = embed::logs_named(&name, &study).map_err(exception)?;
+            options = named.into_iter().fold(options, RunOptions::with_log);
+        }
         Run::start(study, options, parts)
     }
 }

@@ -135,6 +135,11 @@ def test_pairs_under_one_channel_get_the_rates_of_their_sinrs():
     assert values(result, "mine")["csi_reports"].item() == 5 + 3 * 3 + 6
 
 
+def test_huge_scores_give_the_same_assignment():
+    schemes = {"rust": "TwoTimescale(pairing: Optimal)", "python": PAIRING}
+    assert_same(run_schemes(schemes, {"mine": d2dsim.Pairing(lambda payoffs: 1e30 * payoffs)}), "rust", "python")
+
+
 def test_a_matching_books_its_prices_and_messages():
     def bargain(payoffs):
         return d2dsim.Matching(with_scipy(payoffs), [0.5] * 5, rounds=[(5, 2), (3, 1)], bits=40, announce=False)

@@ -33,12 +33,22 @@ def test_run_gives_the_commands_tables_byte_for_byte():
     assert str(in_memory).split()[-40:] == printed.split()[-40:]
 
 
+@pytest.mark.parametrize("logs", ["all", "frames, payoffs"])
+def test_logs_are_chosen_as_the_command_chooses_them(logs):
+    Path("cell.ron").write_text(CELL)
+    succeed(f"d2dsim run cell.ron -o command --log '{logs}'")
+    d2dsim.run("cell.ron", logs=logs, out="python")
+    assert sorted(os.listdir("python")) == sorted(os.listdir("command"))
+
+
 def test_frames_hold_every_bit_of_the_files_and_names_stay_text():
     result = d2dsim.run(CELL, set={"schemes": {"NA": "TwoTimescale()", "1": "Direct"}})
     rows = [line.split(",") for line in result.csv("replications").decode().splitlines()[1:]]
     assert list(result.replications["scheme"]) == [row[2] for row in rows]
     np.testing.assert_array_equal(result.replications["value"], [float(row[4] or "nan") for row in rows])
     assert set(result.comparisons["baseline"]) == {"NA"}
+    numbered = d2dsim.run(CELL, set={"schemes": {"1": "TwoTimescale()", "2": "Direct"}})
+    assert list(numbered.table("frontier")["variant"]) == ["1", "2"]
 
 
 def test_without_a_folder_nothing_is_left_even_after_an_error(monkeypatch):
@@ -101,6 +111,8 @@ def test_bad_input_raises_the_commands_message():
         ({"set": {"d2d.count": {1, 2}}}, "cannot be set to a set"),
         ({"set": {"schemes.mine.pairing": len}}, "put your own code in `parts`"),
         ({"threads": 0}, "from 1 to 1024"),
+        ({"memory_gb": 0}, "above 0"),
+        ({"memory_gb": 0.001}, "--memory-gb is `memory_gb=`"),
         ({"resume": True}, "without `out`"),
         ({"resume": True, "force": True, "out": "out"}, "choose one"),
         ({"checkpoint_every_s": float("nan")}, "0 or more"),
