@@ -12,9 +12,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use source::{Files, Source};
 
-/// Files that are still part of a circle. Imports from them are left out of the search. Never add one.
-const STILL_IN_A_CIRCLE: &[&str] = &[];
-
 /// Each top-level module's row, counted from the top.
 fn rows(lib: &str) -> BTreeMap<String, usize> {
     let declared = |line: &str| Some(line.split_once("mod ")?.1.strip_suffix(';')?.to_owned());
@@ -62,13 +59,10 @@ fn imports_by_file(source: &Source) -> BTreeMap<&str, BTreeSet<&str>> {
 }
 
 /// Each group of files that can all reach each other by imports, written as those imports.
-fn circles(files: Files<'_>, excused: &[&str]) -> BTreeSet<String> {
+fn circles(files: Files<'_>) -> BTreeSet<String> {
     let source = Source::read(files);
     let imports = imports_by_file(&source);
-    let imported_by = |file: &&str| {
-        let targets = imports.get(file).into_iter().flatten().copied();
-        targets.filter(|target| !excused.contains(target)).collect::<Vec<_>>()
-    };
+    let imported_by = |file: &&str| Vec::from_iter(imports.get(file).into_iter().flatten().copied());
     let all: Vec<&str> = imports.keys().copied().collect();
     let mut circles = BTreeSet::new();
     for mut group in pathfinding::prelude::strongly_connected_components(&all, imported_by) {
@@ -97,7 +91,7 @@ fn a_module_imports_only_from_the_rows_below_it() {
 
 #[test]
 fn no_files_import_each_other_in_a_circle() {
-    let circles = circles(&d2dsim, STILL_IN_A_CIRCLE);
+    let circles = circles(&d2dsim);
     assert!(circles.is_empty(), "{circles:#?}");
 }
 
@@ -118,7 +112,7 @@ fn faults_with(changed: &str, addition: &str) -> Vec<String> {
         };
         Some(if file == changed { format!("{text}{addition}") } else { text.to_owned() })
     };
-    imports_against_the_rows(&files).into_iter().chain(circles(&files, &[])).collect()
+    imports_against_the_rows(&files).into_iter().chain(circles(&files)).collect()
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The memory that a run takes, in bytes, as a sum of named terms.
 //!
 //! The terms follow the tables of a replication and the caches in `link::cache`, so retune them when those
-//! change. `tests/behaviour/resources.rs` compares them with what runs really take.
+//! change. `tests/behaviour/memory.rs` compares them with what runs really take.
 
 use super::network_cost::NetworkCost;
 use super::precision::most_replications;

@@ -4,11 +4,7 @@ use crate::common::*;
 
 /// A lab that holds a copy of a folder in `tests/fixtures`.
 pub fn fixture(name: &str) -> Lab {
-    let lab = Lab::new("");
-    for (name, bytes) in files_under(&in_project("tests/fixtures").join(name)) {
-        lab.write(name.to_str().unwrap(), bytes);
-    }
-    lab
+    Lab::copy_of(&format!("tests/fixtures/{name}"))
 }
 
 fn format_1() -> Lab {

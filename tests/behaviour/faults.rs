@@ -176,12 +176,7 @@ fn a_write_that_fails_ends_the_run_and_resuming_completes_it() {
     // Limits on file size, in blocks, that strike at the manifest, a job's log and the joined log.
     for blocks in [1, 100, 1500] {
         let script = format!("ulimit -f {blocks}; exec \"$0\" run cell.ron -o out --log all --resume");
-        let mut shell = std::process::Command::new("sh");
-        let output = shell
-            .args(["-c", &script, env!("CARGO_BIN_EXE_d2dsim")])
-            .current_dir(lab.path(""))
-            .output()
-            .unwrap();
+        let output = lab.shell(&script).output().unwrap();
         assert!(expect_status(&output, 1).1.contains("cannot write out/"));
         assert!(blocks == 1 || lab.manifest("out")["complete"] == false);
     }

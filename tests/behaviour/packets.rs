@@ -2,24 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use d2dsim::{Registry, Replication, Study};
+use d2dsim::{Registry, Study};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
-use crate::common::{Lab, WALKING, mean, number, simulate};
+use crate::common::*;
 
 const VOICE: &str = "Periodic(packet_bytes: 40, period_ms: 20, deadline_ms: 50)";
 
-fn finished(scenario: &str, overrides: &[&str]) -> Replication {
-    let study = Study::parse(scenario, overrides, &Registry::new()).unwrap_or_else(|error| panic!("{error}"));
-    let mut replication = study.replication(0, 0).unwrap();
-    while !replication.is_finished() {
-        replication.step().unwrap();
-    }
-    replication
-}
-
-fn assert_near(found: Option<f64>, expected: f64, tolerance: f64, what: &str) {
+/// `tolerance` is a share of `expected`.
+fn assert_relative(found: Option<f64>, expected: f64, tolerance: f64, what: &str) {
     let found = found.unwrap_or_else(|| panic!("no {what}"));
     println!("{what}: {found} against {expected}");
     assert!((found - expected).abs() <= tolerance * expected.abs(), "{what}: {found} against {expected}");
@@ -35,9 +27,9 @@ fn the_delay_on_a_steady_link_is_that_of_the_slotted_m_d_1_queue() {
             channel: (fading: Off), schemes: {{"direct": Direct}})"#,
             2.0 / load
         );
-        let run = finished(&scenario, &[]);
-        assert_near(run.metric(0, "cu_delay_ms"), 2.5 + load / (1.0 - load), 0.02, "delay");
-        assert_near(run.metric(0, "cu_power_mw"), 20.0 * load, 0.02, "power");
+        let run = finish(start(&scenario, &[]));
+        assert_relative(run.metric(0, "cu_delay_ms"), 2.5 + load / (1.0 - load), 0.02, "delay");
+        assert_relative(run.metric(0, "cu_power_mw"), 20.0 * load, 0.02, "power");
         assert_eq!(run.metric(0, "outage").map(|outage| outage < 0.01), Some(true));
         assert_eq!(run.metric(0, "cu_queues_growing"), Some(0.0));
     }
@@ -54,11 +46,11 @@ fn littles_law_holds_under_fading() {
         "radio.link=Adaptive()",
         "radio.min_rate_bps_hz=0.8",
     ];
-    let run = finished(&scenario, &traffic);
+    let run = finish(start(&scenario, &traffic));
     for scheme in 0..3 {
         let packets_a_ms = 0.1;
         let delay_ms = run.metric(scheme, "cu_delay_ms").unwrap();
-        assert_near(
+        assert_relative(
             run.metric(scheme, "cu_queue_packets"),
             packets_a_ms * delay_ms,
             0.02,
@@ -75,20 +67,25 @@ fn queues_that_never_run_empty_give_the_rates_of_full_buffers_less_their_reports
     );
     let flood = "Periodic(packet_bytes: 100000, period_ms: 1)";
     let [cus, pairs] = ["cellular", "d2d"].map(|group| format!("{group}.traffic={flood}"));
-    let full = finished(&scenario, &[]);
-    let flooded = finished(&scenario, &[&cus, &pairs]);
+    let full = finish(start(&scenario, &[]));
+    let flooded = finish(start(&scenario, &[&cus, &pairs]));
     for scheme in 0..3 {
         for metric in
             ["cu_rate", "d2d_sum_rate", "outage", "cu_power_mw", "d2d_power_mw", "cu_silence_p99_ms"]
         {
-            assert_near(flooded.metric(scheme, metric), full.metric(scheme, metric).unwrap(), 1e-6, metric);
+            assert_relative(
+                flooded.metric(scheme, metric),
+                full.metric(scheme, metric).unwrap(),
+                1e-6,
+                metric,
+            );
         }
         assert_eq!(flooded.metric(scheme, "cu_queues_growing"), Some(1.0));
     }
     // Each of 15 CUs reports its queue. So do the pairs: those of the couples, or all 20 candidates.
     let couples = (full.metric(1, "decision_bits").unwrap(), 20.0);
     for (scheme, pairs) in [0.0, couples.0, couples.1].into_iter().enumerate() {
-        assert_near(flooded.metric(scheme, "other_bits"), 8.0 * (15.0 + pairs), 1e-9, "buffer reports");
+        assert_relative(flooded.metric(scheme, "other_bits"), 8.0 * (15.0 + pairs), 1e-9, "buffer reports");
     }
 }
 
@@ -109,11 +106,11 @@ fn packets_left_at_the_end_do_not_flatter_the_delay_and_earn_a_warning() {
             .find(|row| row["point"] == point && row["metric"] == metric)
             .map(|row| number(row, "mean"))
     };
-    assert_near(value("0", "cu_delay_ms"), 1000.0, 0.01, "delay");
-    assert_near(value("0", "cu_on_time"), 0.5, 0.01, "share delivered");
+    assert_relative(value("0", "cu_delay_ms"), 1000.0, 0.01, "delay");
+    assert_relative(value("0", "cu_on_time"), 0.5, 0.01, "share delivered");
     // A CU that is never heard has no delivered packet, and still the worst delay.
-    assert_near(value("1", "cu_delay_ms"), 2000.0, 0.01, "delay of the starved");
-    assert_near(value("1", "cu_silence_p99_ms"), 3960.0, 0.01, "silence of the starved");
+    assert_relative(value("1", "cu_delay_ms"), 2000.0, 0.01, "delay of the starved");
+    assert_relative(value("1", "cu_silence_p99_ms"), 3960.0, 0.01, "silence of the starved");
 }
 
 /// A block gets through with probability p = e^(-t/S), so a silence passes k subframes with probability (1 - p)^(k + 1).
@@ -123,9 +120,9 @@ fn silence_under_independent_fading_is_geometric() {
         schemes: {"direct": Direct})"#;
     let success: f64 = libm::exp(-10.0 / 3.2);
     let expected = (libm::log(0.01) / libm::log(1.0 - success) - 1.0).ceil();
-    let run = finished(scenario, &[]);
-    assert_near(run.metric(0, "cu_silence_p99_ms"), expected, 0.03, "silence");
-    assert_near(run.metric(0, "cu_power_mw"), 20.0 * success, 0.03, "power");
+    let run = finish(start(scenario, &[]));
+    assert_relative(run.metric(0, "cu_silence_p99_ms"), expected, 0.03, "silence");
+    assert_relative(run.metric(0, "cu_power_mw"), 20.0 * success, 0.03, "power");
 }
 
 #[test]
@@ -135,15 +132,15 @@ fn the_energy_of_one_steady_couple_is_as_worked_out_by_hand() {
     // The first hop has an SNR of 51.2, and limits the relayed way.
     let cu_time = 1.8 / (libm::log2(52.2) / 2.0);
     let dt_time = cu_time / 2.0 + (1.0 - cu_time);
-    let run = finished(scenario, &[]);
-    assert_near(run.metric(0, "cu_power_mw"), 20.0 * cu_time / 2.0, 1e-5, "CU power");
-    assert_near(run.metric(0, "d2d_power_mw"), 40.0 * dt_time, 1e-5, "DT power");
-    assert_near(run.metric(0, "relay_energy_share"), cu_time / 2.0 / dt_time, 1e-5, "relaying");
+    let run = finish(start(scenario, &[]));
+    assert_relative(run.metric(0, "cu_power_mw"), 20.0 * cu_time / 2.0, 1e-5, "CU power");
+    assert_relative(run.metric(0, "d2d_power_mw"), 40.0 * dt_time, 1e-5, "DT power");
+    assert_relative(run.metric(0, "relay_energy_share"), cu_time / 2.0 / dt_time, 1e-5, "relaying");
     // With a trickle of packets the pair gets all the time that the CU cannot fill.
     let busy = 0.016 / (libm::log2(52.2) / 2.0);
-    let sparse = finished(scenario, &[&format!("cellular.traffic={VOICE}"), "time.duration_s=20"]);
+    let sparse = finish(start(scenario, &[&format!("cellular.traffic={VOICE}"), "time.duration_s=20"]));
     let whole_rate = run.metric(0, "d2d_sum_rate").unwrap() / (1.0 - cu_time);
-    assert_near(sparse.metric(0, "d2d_sum_rate"), whole_rate * (1.0 - busy), 1e-4, "D2D rate");
+    assert_relative(sparse.metric(0, "d2d_sum_rate"), whole_rate * (1.0 - busy), 1e-4, "D2D rate");
 }
 
 #[test]
@@ -254,7 +251,7 @@ fn a_variant_whose_packets_get_through_keeps_the_promise() {
     let rows = lab.table("out/summary.csv");
     let mean =
         rows.iter().find(|row| row["scheme"] == "threshold" && row["metric"] == "cu_delay_ms").unwrap();
-    assert_near(
+    assert_relative(
         Some(delays.iter().sum::<f64>() / 200.0),
         number(mean, "mean"),
         0.03,

@@ -123,7 +123,7 @@ fn a_candidate_that_is_worth_nothing_at_the_instant_still_stands() {
 }
 
 #[test]
-fn new_keys_at_their_defaults_change_no_byte() {
+fn keys_written_at_their_defaults_change_no_byte() {
     let lab = Lab::new(SMALL);
     lab.write(
         "written.ron",

@@ -1,4 +1,4 @@
-//! Rare events: a sample without spread proves nothing.
+//! Precision targets, for which a sample without spread proves nothing.
 
 use crate::common::*;
 
@@ -48,4 +48,27 @@ fn only_a_metric_that_is_constant_by_construction_meets_a_target_without_spread(
         );
         assert_eq!(summary.warnings().iter().any(|warning| warning.contains("every time")), !is_constant);
     }
+}
+
+#[test]
+fn a_precision_target_adds_replications_until_it_is_met_on_any_number_of_threads() {
+    let lab = Lab::new(SMALL);
+    let target = |relative: f64, cap: u32| {
+        format!("--set precision=(relative_ci95:{relative},max_replications:{cap})")
+    };
+    lab.ok(&format!("run cell.ron -o one --threads 1 {}", target(0.1, 500)));
+    lab.ok(&format!("run cell.ron -o three --threads 3 {}", target(0.2, 500)));
+    lab.ok(&format!("run cell.ron -o three --threads 3 --resume {}", target(0.1, 500)));
+    lab.assert_same("one", "three");
+    let summary = d2dsim::Summary::open(lab.path("one")).unwrap();
+    let estimates = [0, 1].map(|point| {
+        ["two_timescale", "per_subframe"].map(|scheme| summary.get(point, scheme, "d2d_sum_rate").unwrap())
+    });
+    assert!(estimates.as_flattened().iter().all(|estimate| estimate.ci95.unwrap() <= 0.1 * estimate.mean));
+    assert!(
+        3 < estimates[0][0].n && estimates[0][0].n < estimates[1][0].n && estimates[1][0].n < 500,
+        "{estimates:?}"
+    );
+    let (_, warnings) = lab.ok(&format!("run cell.ron -o capped {}", target(0.001, 8)));
+    assert!(warnings.contains("cap of 8") && lab.table("capped/summary.csv")[0]["n"] == "8");
 }

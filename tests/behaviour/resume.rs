@@ -44,29 +44,6 @@ fn five_replications_extended_to_ten_equal_ten() {
     }
 }
 
-#[test]
-fn a_precision_target_adds_replications_until_it_is_met_on_any_number_of_threads() {
-    let lab = Lab::new(SMALL);
-    let target = |relative: f64, cap: u32| {
-        format!("--set precision=(relative_ci95:{relative},max_replications:{cap})")
-    };
-    lab.ok(&format!("run cell.ron -o one --threads 1 {}", target(0.1, 500)));
-    lab.ok(&format!("run cell.ron -o three --threads 3 {}", target(0.2, 500)));
-    lab.ok(&format!("run cell.ron -o three --threads 3 --resume {}", target(0.1, 500)));
-    lab.assert_same("one", "three");
-    let summary = d2dsim::Summary::open(lab.path("one")).unwrap();
-    let estimates = [0, 1].map(|point| {
-        ["two_timescale", "per_subframe"].map(|scheme| summary.get(point, scheme, "d2d_sum_rate").unwrap())
-    });
-    assert!(estimates.as_flattened().iter().all(|estimate| estimate.ci95.unwrap() <= 0.1 * estimate.mean));
-    assert!(
-        3 < estimates[0][0].n && estimates[0][0].n < estimates[1][0].n && estimates[1][0].n < 500,
-        "{estimates:?}"
-    );
-    let (_, warnings) = lab.ok(&format!("run cell.ron -o capped {}", target(0.001, 8)));
-    assert!(warnings.contains("cap of 8") && lab.table("capped/summary.csv")[0]["n"] == "8");
-}
-
 #[cfg(unix)]
 #[test]
 fn an_unfinished_run_can_be_cut_to_fewer_replications() {
@@ -80,19 +57,9 @@ fn an_unfinished_run_can_be_cut_to_fewer_replications() {
 #[cfg(target_os = "linux")]
 mod signals {
     use std::io::{BufRead, BufReader};
-    use std::process::{Child, Command, Stdio};
+    use std::process::{Command, Stdio};
 
     use crate::common::*;
-
-    fn send(child: &Child, signal: &str) {
-        assert!(
-            Command::new("sh")
-                .args(["-c", &format!("kill -{signal} {}", child.id())])
-                .status()
-                .unwrap()
-                .success()
-        );
-    }
 
     fn wait_for(lab: &Lab, name: &str) {
         while !lab.path(name).exists() {
@@ -128,9 +95,7 @@ mod signals {
     fn a_run_under_nohup_outlives_a_hangup() {
         let lab = Lab::new(SMALL);
         let script = "trap '' HUP; exec \"$0\" run cell.ron -o out --set replications=20";
-        let mut shell = Command::new("sh");
-        shell.args(["-c", script, env!("CARGO_BIN_EXE_d2dsim")]).current_dir(lab.path(""));
-        let child = shell.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let child = lab.shell(script).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         wait_for(&lab, "out/scenario.ron");
         send(&child, "HUP");
         expect_status(&child.wait_with_output().unwrap(), 0);

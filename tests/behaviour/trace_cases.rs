@@ -9,11 +9,7 @@ const NORTH: (f64, f64) = (0.0, 278.07);
 const EAST: (f64, f64) = (250.0, 0.0);
 
 fn case(name: &str) -> Lab {
-    let lab = Lab::new("");
-    for (file, bytes) in files_under(&in_project("tests/cases/traces").join(name)) {
-        lab.write(file.to_str().unwrap(), bytes);
-    }
-    lab
+    Lab::copy_of(&format!("tests/cases/traces/{name}"))
 }
 
 /// Command-line flags that set keys of the CUs' trace, given as `key=value` with spaces between.
@@ -175,7 +171,7 @@ fn groups_stay_on_one_clock_when_the_start_is_found() {
 }
 
 #[test]
-fn the_written_scenario_repeats_a_run_with_the_new_keys() {
+fn the_written_scenario_repeats_a_run_with_named_columns_and_units() {
     let lab = case("frames-and-feet");
     run(&lab, "columns=(time:1,x:\"Local_X\") time_unit_s=0.1 length_unit_m=0.3048 max_gap_s=20");
     lab.ok("run out/scenario.ron -o again");
@@ -204,9 +200,8 @@ fn a_giant_token_is_refused_within_the_memory_of_a_small_machine() {
         "$node_(0) set X_ 1\nputs ",
     ] {
         lab.write("giant.gz", [zipped(head.as_bytes()), body.clone()].concat());
-        let mut capped = std::process::Command::new("sh");
-        capped.args(["-c", "ulimit -v 4000000; exec \"$0\" check cell.ron", env!("CARGO_BIN_EXE_d2dsim")]);
-        let (_, message) = expect_status(&capped.current_dir(lab.path("")).output().unwrap(), 2);
+        let output = lab.shell("ulimit -v 4000000; exec \"$0\" check cell.ron").output().unwrap();
+        let (_, message) = expect_status(&output, 2);
         assert!(message.contains("limit of 4 MiB"), "{head}: {message}");
     }
 }

@@ -1,6 +1,6 @@
 //! Each scheme has a world of its own, and a checkpoint holds all of it.
 
-use d2dsim::{Registry, Replication, Study};
+use crate::common::*;
 
 const NETWORK: &str = r#"(
     time: (duration_s: 0.7, subframes_per_frame: 128),
@@ -30,34 +30,22 @@ const VARIANTS: [&[&str]; 3] = [
     ],
 ];
 
-fn replication(overrides: &[&str]) -> Replication {
-    let study = Study::parse(NETWORK, overrides, &Registry::new()).unwrap_or_else(|error| panic!("{error}"));
-    study.replication(0, 0).unwrap()
-}
-
-fn finish(replication: &mut Replication) {
-    while !replication.is_finished() {
-        replication.step().unwrap();
-    }
-}
-
 /// The pauses fall at a frame's start, at a block's, just after both, and in between.
 #[test]
 fn a_network_resumes_to_the_same_state() {
     for overrides in VARIANTS {
-        let mut whole = replication(overrides);
-        finish(&mut whole);
+        let whole = finish(start(NETWORK, overrides));
         assert!(whole.metric(0, "handovers") > Some(0.0) && whole.metric(2, "underlay_share") > Some(0.0));
-        let mut paused = replication(overrides);
+        let mut paused = start(NETWORK, overrides);
         for pause in [0, 1, 128, 200, 256, 257, 512, 699] {
             while paused.progress() < pause {
                 paused.step().unwrap();
             }
             let saved = paused.save().unwrap();
-            paused = replication(overrides);
+            paused = start(NETWORK, overrides);
             paused.restore(&saved).unwrap();
         }
-        finish(&mut paused);
+        let paused = finish(paused);
         assert!(whole.save().unwrap() == paused.save().unwrap(), "{overrides:?}");
     }
 }
@@ -65,11 +53,9 @@ fn a_network_resumes_to_the_same_state() {
 #[test]
 fn no_scheme_hears_the_senders_of_another() {
     for overrides in VARIANTS {
-        let mut together = replication(overrides);
+        let together = finish(start(NETWORK, overrides));
         let only = r#"schemes={"instant": PerSubframe(match_every: 6)}"#;
-        let mut alone = replication(&[overrides, &[only]].concat());
-        finish(&mut together);
-        finish(&mut alone);
+        let alone = finish(start(NETWORK, &[overrides, &[only]].concat()));
         for metric in ["d2d_sum_rate", "cu_rate", "cu_direct_rate", "cu_power_mw", "signaling_bits"] {
             assert_eq!(together.metric(3, metric), alone.metric(0, metric), "{metric} with {overrides:?}");
         }
