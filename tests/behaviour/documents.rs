@@ -53,10 +53,13 @@ fn the_defaults_in_the_docs_are_the_defaults() {
 
 #[test]
 fn every_file_column_and_metric_is_documented() {
-    let (lab, page) = (
-        Lab::new("(replications: 1, time: (duration_s: 0.01))"),
-        std::fs::read_to_string(in_project("docs/results.md")).unwrap(),
+    // Packets, underlay and a network each add tables.
+    let lab = Lab::new(
+        r#"(replications: 1, time: (duration_s: 0.02), network: (layout: Hex()), d2d: (count: 1),
+            cellular: (count: 1, traffic: Periodic(packet_bytes: 40, period_ms: 5)),
+            schemes: {"either": TwoTimescale(sharing: Either), "direct": Direct})"#,
     );
+    let page = std::fs::read_to_string(in_project("docs/results.md")).unwrap();
     lab.ok("run cell.ron -o out --log all");
     for (name, bytes) in lab
         .files("out")

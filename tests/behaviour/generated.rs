@@ -10,6 +10,7 @@ use crate::common::*;
 /// Each key with values at and inside the edges of what is allowed. `#` stands for a wild number.
 const KEYS: &[(&str, &[&str])] = &[
     ("seed", &["0", "18446744073709551615"]),
+    ("placement_seed", &["0", "18446744073709551615"]),
     ("replications", &["1", "2"]),
     (
         "precision",
@@ -35,6 +36,8 @@ const KEYS: &[(&str, &[&str])] = &[
     ("d2d.count", &["0", "1", "9"]),
     ("cellular.power_mw", &["1e-12", "1e9", "#"]),
     ("d2d.power_mw", &["1e-12", "1e9", "#"]),
+    ("cellular.power_dbm", &["-120", "90", "#"]),
+    ("d2d.power_dbm", &["-120", "90", "#"]),
     ("d2d.link_m", &["(0, 0)", "(1e6, 1e6)", "(#, #)"]),
     ("cellular.placement", PLACEMENTS),
     ("d2d.placement", PLACEMENTS),
@@ -79,6 +82,7 @@ const KEYS: &[(&str, &[&str])] = &[
             "{\"radio.noise_dbm\": [#, #]}",
             "{\"d2d.power_mw\": [1e-12, 1e9], \"channel.fading\": [Off, Iid]}",
             "{\"seed\": [1, 1]}",
+            "{\"d2d.count\": Range(from: 0, to: 2, step: #)}",
         ],
     ),
 ];
@@ -114,7 +118,8 @@ const LINK_KEYS: &[(&str, &[&str])] = &[
     ("signaling.report_loss", &["0.4", "1", "#"]),
     ("cellular.traffic", TRAFFIC),
     ("d2d.traffic", TRAFFIC),
-    ("schemes.two.policy", &["Deadline()"]),
+    ("schemes.two.policy", &["Deadline()", "Deadline(gain: #, reserve: #)"]),
+    ("schemes.two.headroom", &["1", "1000000000", "#"]),
     ("schemes.two.sharing", &["Underlay", "Either"]),
     ("schemes.each.sharing", &["Underlay", "Either"]),
 ];
@@ -180,6 +185,7 @@ const PATH_LOSSES: &[&str] = &[
     "UMa()",
     "UMi(los: Always, bs_height_m: 1.5)",
     "V2vUrban()",
+    "V2vUrban(blockers: Vehicles)",
 ];
 const PAIRINGS: &[&str] = &[
     "Optimal",
