@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use crate::channel::{BLOCK, ChannelView, Link};
+use crate::channel::{BLOCK, BlockPart, ChannelView, Link};
 use crate::cooperation::Terms;
 use crate::matching::PayoffTable;
 use crate::mobility::{Population, Role};
@@ -23,7 +23,7 @@ pub fn fading_samples(study: &Study) -> usize {
         let [start, end] = [block, block + 1].map(|block| point.timing.start_of(block * BLOCK as u64));
         paths.extend(start, end);
         for fader in &faders {
-            channel.fading_block(fader, &paths, block as i64, &mut out);
+            channel.fading_block(fader, &paths, BlockPart::whole(block as i64), &mut out);
             black_box(&out);
         }
     }

@@ -26,11 +26,13 @@ struct Slot {
 pub struct EventQueue<E: Event> {
     pending: PriorityQueue<E, Reverse<Slot>>,
     scheduled: u64,
+    /// When the first of them fires. Every subframe asks.
+    next_time: Time,
 }
 
 impl<E: Event> Default for EventQueue<E> {
     fn default() -> Self {
-        Self { pending: PriorityQueue::new(), scheduled: 0 }
+        Self { pending: PriorityQueue::new(), scheduled: 0, next_time: Time::NEVER }
     }
 }
 
@@ -38,16 +40,24 @@ impl<E: Event> EventQueue<E> {
     pub fn schedule(&mut self, time: Time, event: E) {
         self.pending.push(event, Reverse(Slot { time, rank: event.rank(), number: self.scheduled }));
         self.scheduled += 1;
+        self.note_next_time();
     }
 
     /// Takes the next event with its time, unless that is later than `now`.
-    #[inline]
+    #[inline(always)]
     pub fn pop_due(&mut self, now: Time) -> Option<(Time, E)> {
-        let (_, Reverse(next)) = self.pending.peek()?;
-        if next.time > now {
-            return None;
-        }
-        self.pending.pop().map(|(event, Reverse(slot))| (slot.time, event))
+        if self.next_time > now { None } else { self.pop() }
+    }
+
+    #[inline(never)]
+    fn pop(&mut self) -> Option<(Time, E)> {
+        let (event, Reverse(slot)) = self.pending.pop()?;
+        self.note_next_time();
+        Some((slot.time, event))
+    }
+
+    fn note_next_time(&mut self) {
+        self.next_time = self.pending.peek().map_or(Time::NEVER, |(_, Reverse(slot))| slot.time);
     }
 }
 

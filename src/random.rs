@@ -48,7 +48,15 @@ impl Seed {
     }
 }
 
-/// Random numbers as a hash of their keys, by the mixing function of SplitMix64 (Steele, Lea and Flood, 2014).
+/// The mixing function of SplitMix64 (Steele, Lea and Flood, 2014).
+#[inline]
+pub fn mixed(word: u64) -> u64 {
+    let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    word ^ word >> 31
+}
+
+/// Random numbers as a hash of their keys.
 #[derive(Clone, Copy, Debug)]
 pub struct KeyedDraws(u64);
 
@@ -56,12 +64,7 @@ impl KeyedDraws {
     /// Uniform from 0 up to, but not including, 1.
     #[inline]
     pub fn uniform(self, subject: u64, index: u64) -> f64 {
-        let mix = |word: u64| {
-            let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-            let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-            word ^ word >> 31
-        };
-        let word = mix(mix(self.0 ^ subject).wrapping_add(index.wrapping_mul(0x9e37_79b9_7f4a_7c15)));
+        let word = mixed(mixed(self.0 ^ subject).wrapping_add(index.wrapping_mul(0x9e37_79b9_7f4a_7c15)));
         (word >> 11) as f64 / (1_u64 << 53) as f64
     }
 }

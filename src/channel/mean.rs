@@ -2,11 +2,14 @@
 
 use std::ops::RangeInclusive;
 
+use fearless_simd::prelude::*;
+
 use super::antenna::Sector;
 use super::law::{Law, LogNormal, Los};
 use super::motion::Piece;
 use super::path_loss::PathLoss;
 use super::shadowing::{Field, Shadowing};
+use crate::math::lanes::{LANES, Lanes, store, vectorised};
 use crate::random::{Purpose, Seed};
 use crate::units::{Vec2, from_db};
 
@@ -181,10 +184,11 @@ impl LinkMean<'_> {
         }
     }
 
+    #[inline]
     fn knot_in(&self, piece: &Piece, subframe: usize) -> Knot {
         let seconds = subframe as f64 * piece.subframe_s;
-        let [tx, rx] = [piece.tx, piece.rx].map(|end| end.position + end.velocity * seconds);
-        self.knot(subframe, tx, rx)
+        let Piece { tx, rx, .. } = piece;
+        self.knot(subframe, tx.position + tx.velocity * seconds, rx.position + rx.velocity * seconds)
     }
 
     /// Fills the subframes between two knots, and adds a knot in the middle wherever a line would be too rough.
@@ -197,9 +201,7 @@ impl LinkMean<'_> {
         }
         let start = from.snr as f32;
         let slope = ((to.snr - from.snr) / steps.max(1) as f64) as f32;
-        for (value, step) in out[from.subframe..to.subframe].iter_mut().zip(0_i32..) {
-            *value = start + slope * step as f32;
-        }
+        fill_line(start, slope, &mut out[from.subframe..to.subframe]);
         out[to.subframe] = to.snr as f32;
     }
 
@@ -218,4 +220,20 @@ impl LinkMean<'_> {
                     <= shadowing[usize::from(from.sight.is_clear)].smooth_m()
             })
     }
+}
+
+/// Writes `start + slope × n` to `out[n]`.
+fn fill_line(start: f32, slope: f32, out: &mut [f32]) {
+    let Some(last) = out.len().checked_sub(LANES) else {
+        return out.iter_mut().zip(0_u8..).for_each(|(value, step)| *value = start + slope * f32::from(step));
+    };
+    vectorised!(simd => {
+        let lanes = Lanes::from_fn(simd, |lane| lane as f32);
+        let mut steps = lanes;
+        for values in out.as_chunks_mut::<LANES>().0 {
+            store(steps * slope + start, values);
+            steps += LANES as f32;
+        }
+        store((lanes + last as f32) * slope + start, &mut out[last..]);
+    });
 }

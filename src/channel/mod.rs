@@ -24,7 +24,7 @@ mod tr38901;
 mod view;
 
 pub use self::antenna::Sector;
-pub use self::block::{BLOCK, Block};
+pub use self::block::{BLOCK, Block, BlockPart};
 pub use self::fading::Fading;
 pub use self::link::{Link, MAX_USERS, Receiver};
 pub use self::model::{Channel, Fader, Radios};

@@ -1,18 +1,20 @@
 //! The channel of one replication, as one cell sees it.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::antenna::Sector;
-use super::block::{BLOCK, Block};
+use super::block::{BLOCK, Block, BlockPart};
 use super::fading::{self, Fading};
 use super::large_scale::LargeScale;
 use super::link::{Link, Receiver};
 use super::mean::LinkMean;
-use super::motion::Geometry;
+use super::motion::{Geometry, Pieces};
 use super::power_control::PowerControl;
 use super::rays::{Rays, Scattering};
 use super::settings::{AcrossChannels, ChannelSettings};
 use super::sinusoids;
+use crate::math::lanes::vectorised;
 use crate::mobility::{Paths, Sites, User};
 use crate::random::{Purpose, Seed};
 use crate::units::{SPEED_OF_LIGHT, Time, Vec2};
@@ -177,9 +179,9 @@ impl Channel {
     }
 
     /// [`Channel::mean_snr`] in each subframe of a block.
-    pub fn mean_block(&self, link: Link, paths: &Paths, block: i64, out: &mut Block) {
-        let mean = self.link_mean(link.path(), self.share_on(link, paths, block), paths);
-        for piece in self.geometry(paths).pieces(link.path(), block, self.radios.subframe) {
+    pub fn mean_block(&self, link: Link, paths: &Paths, part: BlockPart, out: &mut Block) {
+        let mean = self.link_mean(link.path(), self.share_on(link, paths, part.block), paths);
+        for piece in Pieces::new(self.geometry(paths), link.path(), part, self.radios.subframe) {
             mean.fill(&piece, &mut out[piece.subframes.clone()]);
         }
     }
@@ -253,8 +255,13 @@ impl Channel {
 
     /// The same for a link from another cell into this one, on the channel with this number.
     pub fn interference_fader(&self, link: Link, channel_number: usize) -> Fader {
-        let channel_number = if self.is_flat() { 0 } else { channel_number };
-        self.fader_with_key(link, link.key_as_interference(self.cell, channel_number))
+        self.fader_with_key(link, self.interference_key(link, channel_number))
+    }
+
+    /// Names the random streams of such a link.
+    #[inline]
+    pub fn interference_key(&self, link: Link, channel_number: usize) -> u64 {
+        link.key_as_interference(self.cell, if self.is_flat() { 0 } else { channel_number })
     }
 
     #[inline(always)]
@@ -266,13 +273,21 @@ impl Channel {
     }
 
     /// The fading power, of mean 1, in each subframe of a block.
-    pub fn fading_block(&self, fader: &Fader, paths: &Paths, block: i64, out: &mut Block) {
+    pub fn fading_block(&self, fader: &Fader, paths: &Paths, part: BlockPart, out: &mut Block) {
         if let Some(rays) = &fader.rays {
-            for piece in self.geometry(paths).pieces(fader.link, block, self.radios.subframe) {
-                sinusoids::power(&rays.tones(&piece, self.wavelengths_per_metre), &mut out[piece.subframes]);
-            }
+            // Most blocks are one piece, and need no room for later ones.
+            let (mut later, room) = (None, || [0.0; BLOCK]);
+            vectorised!(simd => for piece in Pieces::new(self.geometry(paths), fader.link, part, self.radios.subframe) {
+                let tones = rays.tones(simd, &piece, self.wavelengths_per_metre);
+                let Range { start, end } = piece.subframes;
+                let powers = if start == 0 { &mut *out } else { later.get_or_insert_with(room) };
+                sinusoids::power(simd, &tones, end - start, powers);
+                if let Some(powers) = &later {
+                    out[start..end].copy_from_slice(&powers[..end - start]);
+                }
+            });
         } else if self.fading == Fading::Iid {
-            fading::independent(&mut self.seed.stream(Purpose::Fading, fader.key, block as u64), out);
+            fading::independent(&mut self.seed.stream(Purpose::Fading, fader.key, part.block as u64), out);
         } else {
             out.fill(1.0);
         }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::block::BLOCK;
+use super::block::{BLOCK, BlockPart};
 use super::link::{Link, Receiver};
 use crate::mobility::{Paths, Sites, User};
 use crate::units::{Time, Vec2};
@@ -38,50 +38,74 @@ impl Geometry<'_> {
     /// Transmitter and receiver at `time`, and when the first of them changes course.
     ///
     /// A link to the base station has that as its origin. Under wrap-around the ends are in their nearest copies.
-    #[inline]
+    #[inline(always)]
     pub fn ends(self, link: Link, time: Time) -> (Motion, Motion, Time) {
-        let motion = |user| {
-            let leg = self.paths.leg(user, time);
-            (Motion { position: leg.position(time), velocity: leg.velocity }, leg.end)
+        let (mut tx, tx_end) = self.motion(link.transmitter(), time);
+        let (Receiver::Dt(pair) | Receiver::Dr(pair)) = link.receiver() else {
+            tx.position = self.sites.shortest(tx.position - self.sites.places()[self.site]);
+            return (tx, Motion::default(), tx_end);
         };
-        let (mut tx, tx_end) = motion(link.transmitter());
-        let (mut rx, rx_end) = match link.receiver() {
-            Receiver::BaseStation => {
-                tx.position = self.sites.shortest(tx.position - self.sites.places()[self.site]);
-                return (tx, Motion::default(), tx_end);
-            }
-            Receiver::Dt(pair) => motion(User::pair(pair)),
-            Receiver::Dr(pair) => {
-                let (dt, end) =
-                    if link == (Link::DtToDr { pair }) { (tx, tx_end) } else { motion(User::pair(pair)) };
-                (Motion { position: dt.position + self.paths.receiver_offset(pair), ..dt }, end)
-            }
-        };
+        let (mut rx, rx_end) = self.motion(User::pair(pair), time);
+        if link.receiver() == Receiver::Dr(pair) {
+            rx.position = rx.position + self.paths.receiver_offset(pair);
+        }
         if self.sites.wraps() {
             rx.position = tx.position + self.sites.shortest(rx.position - tx.position);
         }
         (tx, rx, tx_end.min(rx_end))
     }
 
-    /// Cuts a block at every change of course of either end.
-    pub fn pieces(self, link: Link, block: i64, subframe: Time) -> impl Iterator<Item = Piece> {
-        let mut next = 0;
-        std::iter::from_fn(move || {
-            if next == BLOCK {
+    #[inline(always)]
+    fn motion(self, user: User, time: Time) -> (Motion, Time) {
+        let leg = self.paths.leg(user, time);
+        (Motion { position: leg.position(time), velocity: leg.velocity }, leg.end)
+    }
+}
+
+/// A block, cut at every change of course of either end of a link.
+pub struct Pieces<'a> {
+    geometry: Geometry<'a>,
+    link: Link,
+    subframe: Time,
+    block: i64,
+    /// Where the next piece starts, counted from the start of the block.
+    next: usize,
+    /// Pieces that are over by this subframe of the block are left out.
+    from: usize,
+    /// So are those that start once an end has left for good.
+    until: Time,
+}
+
+impl<'a> Pieces<'a> {
+    #[inline(always)]
+    pub fn new(geometry: Geometry<'a>, link: Link, part: BlockPart, subframe: Time) -> Self {
+        let mut until = geometry.paths.gone_from(link.transmitter());
+        if let Receiver::Dt(pair) | Receiver::Dr(pair) = link.receiver() {
+            until = until.min(geometry.paths.gone_from(User::pair(pair)));
+        }
+        Self { geometry, link, subframe, block: part.block, next: 0, from: part.from, until }
+    }
+}
+
+impl Iterator for Pieces<'_> {
+    type Item = Piece;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Piece> {
+        loop {
+            let first = self.next;
+            let start = Time((self.block * BLOCK as i64 + first as i64) * self.subframe.0);
+            if first == BLOCK || start >= self.until {
                 return None;
             }
-            let (first, start) = (next, Time((block * BLOCK as i64 + next as i64) * subframe.0));
-            let (tx, rx, end) = self.ends(link, start);
+            let (tx, rx, end) = self.geometry.ends(self.link, start);
             let (lasts, left) = ((end.0 - start.0) as u64, (BLOCK - first) as u64);
-            let step = subframe.0 as u64;
-            next += if lasts >= left * step { left } else { lasts.div_ceil(step) } as usize;
-            Some(Piece {
-                subframes: first..next,
-                start_s: start.seconds(),
-                subframe_s: subframe.seconds(),
-                tx,
-                rx,
-            })
-        })
+            let step = self.subframe.0 as u64;
+            self.next += if lasts >= left * step { left } else { lasts.div_ceil(step) } as usize;
+            if self.next > self.from {
+                let (start_s, subframe_s) = (start.seconds(), self.subframe.seconds());
+                return Some(Piece { subframes: first..self.next, start_s, subframe_s, tx, rx });
+            }
+        }
     }
 }

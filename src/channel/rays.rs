@@ -40,6 +40,9 @@ pub struct Rays {
     /// In turns.
     phases: [f32; RAYS],
     scattering: Scattering,
+    /// As in [`Tones`].
+    amplitude: f32,
+    steady: f32,
     bend: [f32; 2],
 }
 
@@ -55,8 +58,15 @@ pub fn stratum<S: Simd>(simd: S, first: usize, step: u32, shift: u32, jitter: La
 
 impl Rays {
     pub fn new(words: &[u32; 2 * RAYS], scattering: Scattering) -> Self {
-        let mut rays =
-            Self { slopes: [[0.0; RAYS]; 5], phases: [0.0; RAYS], scattering, bend: scattering.bend() };
+        let k_factor = scattering.k_factor;
+        let mut rays = Self {
+            slopes: [[0.0; RAYS]; 5],
+            phases: [0.0; RAYS],
+            scattering,
+            amplitude: (1.0 / (RAYS as f64 * (1.0 + k_factor))).sqrt() as f32,
+            steady: (k_factor / (1.0 + k_factor)).sqrt() as f32,
+            bend: scattering.bend(),
+        };
         vectorised!(simd => rays.draw(simd, words));
         rays
     }
@@ -89,20 +99,17 @@ impl Rays {
     }
 
     /// Each ray's phase at the start of `piece`, and its frequency during it.
-    pub fn tones(&self, piece: &Piece, wavelengths_per_metre: f64) -> Tones {
-        let Scattering { ambient_hz, k_factor } = self.scattering;
-        let [tx, rx] = [piece.tx, piece.rx].map(|end| end.position * wavelengths_per_metre);
+    #[inline(always)]
+    pub fn tones<S: Simd>(&self, simd: S, piece: &Piece, wavelengths_per_metre: f64) -> Tones {
+        let Self { amplitude, steady, bend, .. } = *self;
+        let ambient_hz = self.scattering.ambient_hz;
+        let (tx, rx) = (piece.tx.position * wavelengths_per_metre, piece.rx.position * wavelengths_per_metre);
         let place = [tx.x, tx.y, rx.x, rx.y, ambient_hz * piece.start_s];
-        let [tx, rx] = [piece.tx, piece.rx].map(|end| end.velocity * wavelengths_per_metre);
-        let pace = [tx.x, tx.y, rx.x, rx.y, ambient_hz].map(|rate| (rate * piece.subframe_s) as f32);
-        let mut tones = Tones {
-            phases: [0.0; RAYS],
-            frequencies: [0.0; RAYS],
-            amplitude: (1.0 / (RAYS as f64 * (1.0 + k_factor))).sqrt() as f32,
-            steady: (k_factor / (1.0 + k_factor)).sqrt() as f32,
-            bend: self.bend,
-        };
-        vectorised!(simd => self.project(simd, place, pace, &mut tones));
+        let (tx, rx) = (piece.tx.velocity * wavelengths_per_metre, piece.rx.velocity * wavelengths_per_metre);
+        let turns = |rate: f64| (rate * piece.subframe_s) as f32;
+        let pace = [turns(tx.x), turns(tx.y), turns(rx.x), turns(rx.y), turns(ambient_hz)];
+        let mut tones = Tones { phases: [0.0; RAYS], frequencies: [0.0; RAYS], amplitude, steady, bend };
+        self.project(simd, place, pace, &mut tones);
         tones
     }
 
@@ -144,9 +151,8 @@ mod tests {
                 [tx_hz, rx_hz].map(|hz| Motion { position: Vec2::ZERO, velocity: Vec2::new(0.6, 0.8) * hz });
             let piece = Piece { subframes: 0..1, start_s: 0.0, subframe_s: 1e-3, tx, rx };
             let link = |_| {
-                Rays::new(&dice.words(), Scattering { ambient_hz, k_factor: 0.0 })
-                    .tones(&piece, 1.0)
-                    .frequencies
+                let rays = Rays::new(&dice.words(), Scattering { ambient_hz, k_factor: 0.0 });
+                vectorised!(simd => rays.tones(simd, &piece, 1.0)).frequencies
             };
             let frequencies: Vec<f32> = (0..300).flat_map(link).collect();
             let error = |lag: f64| {

@@ -6,8 +6,8 @@
 
 use fearless_simd::{f32x8, prelude::*};
 
-use super::block::BLOCK;
-use crate::math::lanes::{LANES, Lanes, load, sin_cos, splat, store, vectorised};
+use super::block::{BLOCK, Block};
+use crate::math::lanes::{LANES, Lanes, load, sin_cos, splat, store};
 use crate::math::shuffle::store_by_lane;
 
 /// The number of tones in a sum.
@@ -63,36 +63,39 @@ const WEIGHTS: [[[f32; TAPS / 2]; 2]; MAX_STRIDE] = {
     weights
 };
 
-/// Real and imaginary parts of the sum.
+/// Real and imaginary parts of the sum, at up to `POINTS` points.
 #[repr(align(64))]
-struct Samples([[f32; BLOCK]; 2]);
+struct Samples<const POINTS: usize>([[f32; POINTS]; 2]);
 
-/// Writes `|h[n]|²`, bent, to `out[n]`. `out` holds from 1 to [`BLOCK`] samples.
-pub fn power(tones: &Tones, out: &mut [f32]) {
-    if let Ok(whole) = <&mut [f32; BLOCK]>::try_from(&mut *out) {
-        return vectorised!(simd => power_of(simd, tones, BLOCK, whole));
-    }
-    let mut padded = [0.0; BLOCK];
-    vectorised!(simd => power_of(simd, tones, out.len(), &mut padded));
-    out.copy_from_slice(&padded[..out.len()]);
-}
+/// Room for a block's coarse points at a stride of 8, in whole vectors. Walkers need no more, and less is quicker to clear.
+const FEW_POINTS: usize = (BLOCK / 8 + TAPS).next_multiple_of(LANES);
 
+/// Writes `|h[n]|²`, bent, to `out[n]` for the first `count` samples. It may overwrite the rest.
 #[inline(always)]
-fn power_of<S: Simd>(simd: S, tones: &Tones, count: usize, out: &mut [f32; BLOCK]) {
+pub fn power<S: Simd>(simd: S, tones: &Tones, count: usize, out: &mut Block) {
     let fastest =
         load(simd, &tones.frequencies).abs().max(load(simd, &tones.frequencies[LANES..]).abs()).reduce_max();
     let mut stride = MAX_STRIDE;
     while stride > 1 && fastest * stride as f32 > MAX_COARSE_TURNS {
         stride /= 2;
     }
-    let (lead, points) = if stride == 1 { (0, count) } else { (LEAD, count.div_ceil(stride) + TAPS - 1) };
+    let (lead, points) = match stride {
+        1 => (0, count),
+        _ => (LEAD, ((count + stride - 1) >> stride.ilog2()) + TAPS - 1),
+    };
+    if stride >= 8 {
+        let mut samples = Samples([[0.0; FEW_POINTS]; 2]);
+        sum_tones(simd, tones, stride, lead, points, &mut samples);
+        return match stride {
+            16 => interpolate::<S, 16, _>(simd, &samples, count, tones.bend, out),
+            _ => interpolate::<S, 8, _>(simd, &samples, count, tones.bend, out),
+        };
+    }
     let mut samples = Samples([[0.0; BLOCK]; 2]);
     sum_tones(simd, tones, stride, lead, points, &mut samples);
     match stride {
-        16 => interpolate::<S, 16>(simd, &samples, count, tones.bend, out),
-        8 => interpolate::<S, 8>(simd, &samples, count, tones.bend, out),
-        4 => interpolate::<S, 4>(simd, &samples, count, tones.bend, out),
-        2 => interpolate::<S, 2>(simd, &samples, count, tones.bend, out),
+        4 => interpolate::<S, 4, _>(simd, &samples, count, tones.bend, out),
+        2 => interpolate::<S, 2, _>(simd, &samples, count, tones.bend, out),
         _ => {
             for at in (0..count).step_by(LANES) {
                 let re = load(simd, &samples.0[0][at..]);
@@ -145,13 +148,13 @@ impl<S: Simd> Oscillators<S> {
 
 /// The sum at `points` samples that are `stride` apart and begin `lead` strides before sample 0.
 #[inline(always)]
-fn sum_tones<S: Simd>(
+fn sum_tones<S: Simd, const POINTS: usize>(
     simd: S,
     tones: &Tones,
     stride: usize,
     lead: usize,
     points: usize,
-    samples: &mut Samples,
+    samples: &mut Samples<POINTS>,
 ) {
     let mut twice_cos = [splat(simd, 0.0); 2];
     let [mut real, mut imaginary] = [Oscillators { now: twice_cos, before: twice_cos }; 2];
@@ -182,12 +185,12 @@ fn add_neighbours<S: Simd>(first: Lanes<S>, second: Lanes<S>) -> Lanes<S> {
 }
 
 #[inline(always)]
-fn interpolate<S: Simd, const STRIDE: usize>(
+fn interpolate<S: Simd, const STRIDE: usize, const POINTS: usize>(
     simd: S,
-    samples: &Samples,
+    samples: &Samples<POINTS>,
     count: usize,
     bend: [f32; 2],
-    out: &mut [f32; BLOCK],
+    out: &mut Block,
 ) {
     for chunk in 0..count.div_ceil(LANES * STRIDE) {
         let re = Neighbours::new(simd, &samples.0[0][chunk * LANES..]);

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::math::wide::Real;
+
 /// The linear SNRs of a couple's four links.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -61,6 +63,6 @@ pub fn capacity(snr: f64) -> f64 {
 /// Equations 3 and 4: what the CU and the pair get when the pair has `share` of the subframe's data time.
 /// `data_share` is the part of the subframe that control leaves for data.
 #[inline(always)]
-pub fn shared_rates(share: f64, cu_rate: f64, d2d_rate: f64, data_share: f64) -> (f64, f64) {
-    ((1.0 - share) * cu_rate * data_share, share * d2d_rate * data_share)
+pub fn shared_rates<T: Real>(share: T, cu_rate: T, d2d_rate: T, data_share: T) -> (T, T) {
+    ((share.constant(1.0) - share) * cu_rate * data_share, share * d2d_rate * data_share)
 }

@@ -155,9 +155,13 @@ impl Steps {
     #[inline(always)]
     pub fn rates_of<S: Simd>(&self, snrs: Lanes<S>) -> Lanes<S> {
         let mut rates = splat(snrs.simd, 0.0);
-        let steps = self.least_snrs.iter().zip(&self.efficiencies).take(usize::from(self.count) + 1).skip(1);
-        for (&least_snr, &efficiency) in steps {
-            rates = snrs.simd_ge(least_snr).select(splat(snrs.simd, efficiency), rates);
+        // Groups of a fixed size need no loop of their own. No SNR reaches the places beyond the last step.
+        let groups =
+            self.least_snrs[1..].as_chunks::<8>().0.iter().zip(self.efficiencies[1..].as_chunks::<8>().0);
+        for (least_snrs, efficiencies) in groups.take(usize::from(self.count).div_ceil(8)) {
+            for step in 0..8 {
+                rates = snrs.simd_ge(least_snrs[step]).select(splat(snrs.simd, efficiencies[step]), rates);
+            }
         }
         rates
     }

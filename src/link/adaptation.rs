@@ -3,6 +3,8 @@
 //! Under the outer loop a margin rises by `step_db` after a lost block, and falls by `step_db · t / (1 - t)`
 //! after a good one. The two balance when the share `t` of the blocks is lost. It stays within 0 to 20 dB.
 
+use fearless_simd::{f64x4, prelude::*};
+
 use super::settings::{MAX_MARGIN_DB, Margin};
 use crate::fields::{Fields, Restored};
 use crate::mobility::{Population, Role, User};
@@ -66,17 +68,17 @@ impl Adaptation {
     }
 
     /// Learns the fate of a block that `user` sent at `rate`.
-    #[inline]
-    pub fn acknowledge(&mut self, user: User, rate: f32, arrived: bool) {
+    #[inline(always)]
+    pub fn acknowledge<S: Simd>(&mut self, simd: S, user: User, rate: f32, arrived: bool) {
         let link = &mut self.users[user.role as usize][user.index];
         let rate = f64::from(rate);
-        let news = [1.0, link.backoff, rate, rate * f64::from(!arrived)];
-        for (sum, new) in link.record.iter_mut().zip(news) {
-            // Adding and removing 1e-30 turns what has faded away into 0 before it becomes a slow subnormal.
-            *sum = *sum * (1.0 - 1.0 / REMEMBERED_BLOCKS) + new + 1e-30 - 1e-30;
-        }
-        link.backoff =
-            (link.backoff * self.factors[usize::from(arrived)]).max(self.bounds.0).min(self.bounds.1);
+        let news = f64x4::load_array(simd, [1.0, link.backoff, rate, rate * f64::from(!arrived)]);
+        let record = f64x4::load_array_ref(simd, &link.record) * (1.0 - 1.0 / REMEMBERED_BLOCKS) + news;
+        // Adding and removing 1e-30 turns what has faded away into 0 before it becomes a slow subnormal.
+        (record + 1e-30 - 1e-30).store_array(&mut link.record);
+        let backoff = link.backoff * self.factors[usize::from(arrived)];
+        let backoff = if backoff > self.bounds.0 { backoff } else { self.bounds.0 };
+        link.backoff = if backoff < self.bounds.1 { backoff } else { self.bounds.1 };
     }
 
     /// The user's recent mean back-off.

@@ -59,14 +59,16 @@ impl Partners {
 
     #[inline(always)]
     pub fn same_as(&self, other: &Self) -> bool {
-        let words = bytemuck::cast_slice::<Partner, [u64; LANES / 2]>;
-        let mut differences = (self.rows().len() ^ other.rows().len()) as u64;
-        for (own, others) in words(self.by_row.padded()).iter().zip(words(other.by_row.padded())) {
-            for word in 0..LANES / 2 {
-                differences |= own[word] ^ others[word];
+        self.rows().len() == other.rows().len()
+            && match (self.vectors(), other.vectors()) {
+                // Most cells have one vector, which needs no call to `memcmp`.
+                ([own], [others]) => {
+                    (0..LANES).fold(0, |differences, lane| differences | own[lane].0 ^ others[lane].0) == 0
+                }
+                (own, others) => {
+                    bytemuck::cast_slice::<_, u32>(own) == bytemuck::cast_slice::<_, u32>(others)
+                }
             }
-        }
-        differences == 0
     }
 
     /// By row, a vector at a time. Spare entries have nobody.
@@ -84,7 +86,7 @@ impl Partners {
         self.are_lasting = other.are_lasting;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn clear(&mut self) {
         self.by_row.reset();
         self.are_lasting = false;
@@ -153,7 +155,7 @@ impl Allocation {
     }
 
     /// Leaves every CU alone.
-    #[inline]
+    #[inline(always)]
     pub fn clear(&mut self) {
         self.partners.clear();
         self.shares.reset();

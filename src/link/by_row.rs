@@ -12,7 +12,10 @@ const ONES: [f32; LANES] = [1.0; LANES];
 /// One vector of `factors`; all 1 if there are none.
 #[inline(always)]
 pub fn or_ones(factors: Option<&[f32]>, vector: usize) -> &[f32; LANES] {
-    factors.map_or(&ONES, |factors| &in_vectors(factors)[vector])
+    match factors {
+        Some(factors) => &in_vectors(factors)[vector],
+        None => &ONES,
+    }
 }
 
 impl Csi<'_> {

@@ -95,28 +95,35 @@ impl Csi<'_> {
     /// The rates of one couple.
     #[inline(always)]
     pub fn couple(&mut self, row: Row, column: Column) -> Rates {
-        let view = self.view;
-        let planes = self.cache_mut().couple(view, row, column);
-        if self.is_ideal() {
-            return Rates::widened([self.cache().direct()[row.0], planes[0], planes[1]]);
+        if !self.is_ideal() {
+            return self.estimate_couple(row, column);
         }
-        self.estimate_couple(row, column, planes)
+        let view = self.view;
+        let [cu, d2d, _] = self.cache_mut().couple(view, row, column);
+        Rates::widened([self.cache().direct()[row.0], cu, d2d])
     }
 
-    fn estimate_couple(&mut self, row: Row, column: Column, measured: [f32; 3]) -> Rates {
+    fn estimate_couple(&mut self, row: Row, column: Column) -> Rates {
+        let [hop_rate, d2d_rate] = self.lowered_snrs(row, column).map(|snr| self.rate_of(snr));
+        let direct = self.state.own.rates[row];
+        Rates::widened([direct, cu_rate(direct, hop_rate), d2d_rate])
+    }
+
+    /// The reported SINRs of a couple's relayed way and of its pair's own link, less their margins.
+    #[inline(always)]
+    pub(super) fn lowered_snrs(&mut self, row: Row, column: Column) -> [f32; 2] {
+        let view = self.view;
+        let measured = self.cache_mut().couple(view, row, column);
         let LinkModel { feedback, interference, .. } = self.model;
         let heard = &mut self.state.heard;
-        let [cu_dt, dt_bs, dt_dr] = Reception {
-            view: self.view,
-            feedback: feedback.as_mut(),
-            heard,
-            interference: interference.as_mut().zip(self.air),
-        }
-        .couple(row, column, measured);
+        let interference = interference.as_mut().zip(self.air);
+        let [cu_dt, dt_bs, dt_dr] = Reception { view, feedback: feedback.as_mut(), heard, interference }
+            .couple(row, column, measured);
         let own = &self.state.own;
-        let hop_rate = self.rate_of(relayed_snr(own.snrs[row], cu_dt, dt_bs) * own.backoffs[row]);
-        let d2d_rate = self.rate_of(dt_dr * self.backoff(self.view.population.pair_in(column).into()));
-        Rates::widened([own.rates[row], cu_rate(own.rates[row], hop_rate), d2d_rate])
+        [
+            relayed_snr(own.snrs[row], cu_dt, dt_bs) * own.backoffs[row],
+            dt_dr * self.backoff(view.population.pair_in(column).into()),
+        ]
     }
 
     /// Readies [`Csi::table_row`].

@@ -12,6 +12,7 @@ mod direct;
 mod estimate;
 mod feedback;
 mod interference;
+mod listed;
 mod model;
 mod power;
 mod reception;

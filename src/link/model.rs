@@ -1,5 +1,7 @@
 //! What all schemes share of the link model, and what each has for itself.
 
+use fearless_simd::Simd;
+
 use super::adaptation::{Adaptation, Losses};
 use super::cache::{Content, GainCache, MatchedGains};
 use super::estimate::Estimates;
@@ -162,6 +164,7 @@ pub struct LinkState {
     pub(super) own: OwnReports,
     pub(super) pair_backoffs: Vec<f32>,
     pub(super) estimates: Estimates,
+    pub(super) listed: Estimates,
     pub(super) matched_actual: MatchedGains,
     pub(super) matched_reported: MatchedGains,
     pub(super) sinrs: [Vec<f32>; 3],
@@ -181,6 +184,7 @@ impl LinkState {
             own: OwnReports { snrs: ones.clone(), backoffs: ones.clone(), rates: ones },
             pair_backoffs: Vec::new(),
             estimates: Estimates::default(),
+            listed: Estimates::default(),
             matched_actual: MatchedGains::default(),
             matched_reported: MatchedGains::default(),
             sinrs: Default::default(),
@@ -207,10 +211,10 @@ impl LinkState {
     }
 
     /// Learns the fate of a block that `user` sent at `rate`.
-    #[inline]
-    pub fn acknowledge(&mut self, user: User, rate: f32, arrived: bool) {
+    #[inline(always)]
+    pub fn acknowledge<S: Simd>(&mut self, simd: S, user: User, rate: f32, arrived: bool) {
         if let Some(adaptation) = &mut self.adaptation {
-            adaptation.acknowledge(user, rate, arrived);
+            adaptation.acknowledge(simd, user, rate, arrived);
         }
     }
 

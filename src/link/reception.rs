@@ -34,16 +34,16 @@ impl Reception<'_> {
     }
 
     /// From CU to DT, DT to BS and DT to DR.
-    #[inline]
+    #[inline(always)]
     pub fn couple(&mut self, row: Row, column: Column, measured: [f32; 3]) -> [f32; 3] {
+        if self.is_exact() { measured } else { self.three_links(row, column, measured) }
+    }
+
+    fn three_links(&mut self, row: Row, column: Column, measured: [f32; 3]) -> [f32; 3] {
         let pair = self.view.population.pair_in(column).0;
         let receivers = [Receiver::Dt(pair), Receiver::BaseStation, Receiver::Dr(pair)];
-        let mut sinrs = measured;
-        if !self.is_exact() {
-            for (link, sinr) in sinrs.iter_mut().enumerate() {
-                *sinr = self.link(Place::Couple(row, column, link), receivers[link], *sinr);
-            }
-        }
-        sinrs
+        std::array::from_fn(|link| {
+            self.link(Place::Couple(row, column, link), receivers[link], measured[link])
+        })
     }
 }

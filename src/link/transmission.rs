@@ -8,11 +8,11 @@ use fearless_simd::prelude::*;
 
 use super::allocation::Allocation;
 use super::by_row::or_ones;
-use super::cache::Content;
+use super::cache::{Content, capacities};
 use super::csi::Csi;
-use super::estimate::{cu_rates, rates_of, relayed_snrs};
+use super::estimate::{cu_rates, relayed_snrs};
 use super::model::LinkModel;
-use crate::math::lanes::{LANES, in_vectors, load, splat, store, vectorised};
+use crate::math::lanes::{LANES, in_vectors, load, splat, store};
 use crate::mobility::{PerCu, PresenceChange, Role, Row};
 
 /// One side's transmission on an `Adaptive` link.
@@ -75,17 +75,18 @@ impl Transmission {
 
     /// Puts `allocation` on the true channel. `has_data(role, place)` says whether the user in a row or column
     /// has anything to send.
-    #[inline]
-    pub fn send(
+    #[inline(always)]
+    pub fn send<S: Simd>(
         &mut self,
+        simd: S,
         allocation: &Allocation,
         link: &mut Csi<'_>,
         has_data: impl Fn(Role, usize) -> bool,
     ) {
         if link.model.actual.content() == Content::Rates {
-            self.send_at_known_capacity(allocation, link);
+            self.send_at_known_capacity(simd, allocation, link);
         } else {
-            self.send_on_sinrs(allocation, link);
+            self.send_on_sinrs(simd, allocation, link);
         }
         self.underlay.clear();
         if !allocation.underlay.is_empty() {
@@ -101,58 +102,64 @@ impl Transmission {
         }
     }
 
-    fn send_on_sinrs(&mut self, allocation: &Allocation, link: &mut Csi<'_>) {
+    #[inline(always)]
+    fn send_on_sinrs<S: Simd>(&mut self, simd: S, allocation: &Allocation, link: &mut Csi<'_>) {
         let LinkModel { actual, steps, interference, .. } = link.model;
         let steps = steps.as_ref();
         let [cu_dt, dt_bs, dt_dr] = link.state.matched_actual.read(actual, link.view, &allocation.partners);
         let factors =
             interference.as_ref().zip(link.air).map(|(interference, air)| interference.factors(air));
-        vectorised!(simd => for (vector, cu_bs) in in_vectors(actual.direct()).iter().enumerate() {
+        for (vector, cu_bs) in in_vectors(actual.direct()).iter().enumerate() {
             let at = vector * LANES;
             let at_bs = load(simd, or_ones(factors.map(|factors| factors[0]), vector));
             let at_dt = load(simd, or_ones(factors.map(|factors| factors[1]), vector));
             let at_dr = load(simd, or_ones(factors.map(|factors| factors[2]), vector));
             let cu_bs = load(simd, cu_bs) * at_bs;
-            let two_hops = relayed_snrs(cu_bs, load(simd, &cu_dt[at..]) * at_dt, load(simd, &dt_bs[at..]) * at_bs);
-            // What the true SINRs allow on the direct link, on each hop through the relay, and on the pair's link.
-            let allowed = [rates_of(steps, cu_bs), rates_of(steps, two_hops), rates_of(steps, load(simd, &dt_dr[at..]) * at_dr)];
+            let two_hops =
+                relayed_snrs(cu_bs, load(simd, &cu_dt[at..]) * at_dt, load(simd, &dt_bs[at..]) * at_bs);
+            let pair_link = load(simd, &dt_dr[at..]) * at_dr;
             let chosen = &allocation.steps;
+            // The rates on the direct link, on each hop through the relay, and on the pair's link.
             let [direct, hop, d2d] = match steps {
                 Some(_) => [
                     load(simd, &chosen.direct.vectors()[vector]),
                     load(simd, &chosen.relayed.vectors()[vector]),
                     load(simd, &chosen.d2d.vectors()[vector]),
                 ],
-                None => allowed,
+                None => [capacities(cu_bs), capacities(two_hops), capacities(pair_link)],
             };
             let nothing = splat(simd, 0.0);
             let cu_sent = cu_rates(direct, hop);
             let is_relayed = cu_sent.simd_gt(direct);
-            let arrives = is_relayed.select(allowed[1], allowed[0]).simd_ge(is_relayed.select(hop, direct));
+            let (mut cu_arrived, mut d2d_arrived) = (cu_sent, d2d);
+            if let Some(steps) = steps {
+                let allowed = steps.rates_of(is_relayed.select(two_hops, cu_bs));
+                cu_arrived = allowed.simd_ge(is_relayed.select(hop, direct)).select(cu_sent, nothing);
+                d2d_arrived = steps.rates_of(pair_link).simd_ge(d2d).select(d2d, nothing);
+            }
             store(cu_sent, &mut self.cu_sent.vectors_mut()[vector]);
-            store(arrives.select(cu_sent, nothing), &mut self.cu_rates.vectors_mut()[vector]);
+            store(cu_arrived, &mut self.cu_rates.vectors_mut()[vector]);
             store(is_relayed.select(splat(simd, 1.0), nothing), &mut self.relayed.vectors_mut()[vector]);
             store(d2d, &mut self.d2d_sent.vectors_mut()[vector]);
-            store(allowed[2].simd_ge(d2d).select(d2d, nothing), &mut self.d2d_rates.vectors_mut()[vector]);
-        });
+            store(d2d_arrived, &mut self.d2d_rates.vectors_mut()[vector]);
+        }
     }
 
     /// The same under `Shannon` where nobody interferes, so that the cache has the capacities ready.
-    #[inline]
-    fn send_at_known_capacity(&mut self, allocation: &Allocation, link: &mut Csi<'_>) {
+    #[inline(always)]
+    fn send_at_known_capacity<S: Simd>(&mut self, simd: S, allocation: &Allocation, link: &mut Csi<'_>) {
         let cache = &mut link.model.actual;
         let [cu, d2d, _] = link.state.matched_actual.read(cache, link.view, &allocation.partners);
         let [direct, cu, d2d] = [in_vectors(cache.direct()), in_vectors(cu), in_vectors(d2d)];
-        vectorised!(_simd => for vector in 0..direct.len() {
-            self.cu_sent.vectors_mut()[vector] = cu[vector];
-            self.cu_rates.vectors_mut()[vector] = cu[vector];
-            self.d2d_sent.vectors_mut()[vector] = d2d[vector];
-            self.d2d_rates.vectors_mut()[vector] = d2d[vector];
-            let relayed = &mut self.relayed.vectors_mut()[vector];
-            for lane in 0..LANES {
-                relayed[lane] = f32::from(cu[vector][lane] > direct[vector][lane]);
-            }
-        });
+        for (vector, direct) in direct.iter().enumerate() {
+            let (cu, d2d) = (load(simd, &cu[vector]), load(simd, &d2d[vector]));
+            store(cu, &mut self.cu_sent.vectors_mut()[vector]);
+            store(cu, &mut self.cu_rates.vectors_mut()[vector]);
+            store(d2d, &mut self.d2d_sent.vectors_mut()[vector]);
+            store(d2d, &mut self.d2d_rates.vectors_mut()[vector]);
+            let relayed = cu.simd_gt(load(simd, direct)).select(splat(simd, 1.0), splat(simd, 0.0));
+            store(relayed, &mut self.relayed.vectors_mut()[vector]);
+        }
     }
 
     /// The blocks that the CU and the pair send if they have time; `None` under `Shannon`.

@@ -13,6 +13,16 @@ pub const LANES: usize = 16;
 /// Sixteen single-precision numbers.
 pub type Lanes<S> = f32x16<S>;
 
+/// Sixteen values, on a cache line of their own. A vector that straddled two would be slow to load.
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+pub struct Line(pub [f32; LANES]);
+
+#[inline]
+pub fn values(lines: &[Line]) -> &[f32] {
+    bytemuck::cast_slice(lines)
+}
+
 /// Runs `$body` with `$simd` bound to the best instruction set that this CPU has.
 macro_rules! vectorised {
     ($simd:ident => $body:expr) => {
@@ -58,15 +68,14 @@ pub fn in_vectors<T>(values: &[T]) -> &[[T; LANES]] {
     values.as_chunks().0
 }
 
-/// Adds each of `more` to its place in `sums`.
+/// The lanes whose bits are set, in rising order.
 #[inline(always)]
-pub fn add_to(sums: &mut [[f64; LANES]], more: &[[f64; LANES]]) {
-    for (sums, more) in sums.iter_mut().zip(more) {
-        let more = *more;
-        for lane in 0..LANES {
-            sums[lane] += more[lane];
-        }
-    }
+pub fn lanes_in(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (bits != 0).then_some(bits.trailing_zeros() as usize % LANES);
+        bits &= bits.wrapping_sub(1);
+        lane
+    })
 }
 
 /// `c[0] + c[1] x + c[2] x² + ...`

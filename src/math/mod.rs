@@ -5,3 +5,4 @@ pub mod lanes;
 pub mod parallel;
 pub mod quadrature;
 pub mod shuffle;
+pub mod wide;

@@ -31,6 +31,13 @@ pub struct User {
 }
 
 impl User {
+    /// All of so many CUs and pairs, CUs first.
+    pub(crate) fn all(counts: [usize; 2]) -> impl Iterator<Item = Self> {
+        Role::BOTH
+            .into_iter()
+            .flat_map(move |role| (0..counts[role as usize]).map(move |index| Self { role, index }))
+    }
+
     pub fn cu(index: usize) -> Self {
         Self { role: Role::Cu, index }
     }

@@ -1,6 +1,7 @@
 //! Every user's path around the present time.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
 
 use super::ids::{Role, User};
 use super::indoor::Indoor;
@@ -17,6 +18,17 @@ struct Path {
     walker: Walker,
     /// Never empty, and without gaps.
     legs: VecDeque<Leg>,
+    /// When the user leaves for good, once the legs have come so far.
+    gone_from: Time,
+}
+
+impl Path {
+    fn push(&mut self, leg: Leg) {
+        if !leg.present && leg.end == Time::NEVER {
+            self.gone_from = leg.start;
+        }
+        self.legs.push_back(leg);
+    }
 }
 
 /// The CUs, or the pairs.
@@ -28,6 +40,8 @@ struct Members {
     /// By id; empty if all are outdoors.
     indoors: Vec<Option<Indoor>>,
     paths: Vec<Path>,
+    /// When each path's last leg ends, the soonest first. A long trace has many users, of whom few turn in a block.
+    ends: BinaryHeap<Reverse<(Time, usize)>>,
 }
 
 /// All users of one replication, whether they are present or not, and whichever cell they are in.
@@ -42,11 +56,12 @@ pub struct Paths {
 impl Members {
     fn new(role: Role, group: Group<'_>, sites: &Sites, seed: Seed) -> Self {
         let first_leg = |index| {
-            let mut walker = Walker::new();
-            let mut legs = VecDeque::with_capacity(8);
-            legs.push_back(walker.next_leg(None, User { role, index }, &group, sites, seed));
-            Path { walker, legs }
+            let mut path = Path { walker: Walker::new(), legs: VecDeque::new(), gone_from: Time::NEVER };
+            let leg = path.walker.next_leg(None, User { role, index }, &group, sites, seed);
+            path.push(leg);
+            path
         };
+        let paths: Vec<Path> = (0..group.count).map(first_leg).collect();
         let may_be_indoors = if group.indoor_share > 0.0 { group.count } else { 0 };
         Self {
             indoor_share: group.indoor_share,
@@ -54,7 +69,8 @@ impl Members {
             placement: group.placement.clone(),
             mobility: group.mobility.clone(),
             traced: group.traced.to_vec(),
-            paths: (0..group.count).map(first_leg).collect(),
+            ends: paths.iter().enumerate().map(|(index, path)| Reverse((path.legs[0].end, index))).collect(),
+            paths,
         }
     }
 }
@@ -109,24 +125,32 @@ impl Paths {
         if time < Time::ZERO {
             return Leg::new(time, Time::ZERO, legs[0].from, Vec2::ZERO);
         }
-        if let Some(first) = legs.front().filter(|first| time < first.end) {
-            return *first;
+        match legs.back() {
+            Some(last) if last.start <= time => *last,
+            _ => legs[legs.partition_point(|leg| leg.end <= time)],
         }
-        legs[legs.partition_point(|leg| leg.end <= time)]
+    }
+
+    /// When a traced user leaves for good; never, as far as the paths have been extended.
+    #[inline]
+    pub fn gone_from(&self, user: User) -> Time {
+        self.members[user.role as usize].paths[user.index].gone_from
     }
 
     pub fn position(&self, user: User, time: Time) -> Vec2 {
         self.leg(user, time).position(time)
     }
 
-    /// Extends every path up to `until`, and forgets the legs that ended by `from`.
+    /// Extends every path up to `until`, and lets those that grow forget the legs that ended by `from`.
     pub fn extend(&mut self, from: Time, until: Time) {
         for role in Role::BOTH {
-            let Members { placement, mobility, traced, indoor_share, paths, .. } =
+            let Members { placement, mobility, traced, indoor_share, paths, ends, .. } =
                 &mut self.members[role as usize];
             let group =
                 Group { count: paths.len(), indoor_share: *indoor_share, placement, mobility, traced };
-            for (index, path) in paths.iter_mut().enumerate() {
+            while let Some(mut soonest) = ends.peek_mut().filter(|soonest| soonest.0.0 <= until) {
+                let Reverse((end, index)) = &mut *soonest;
+                let (index, path) = (*index, &mut paths[*index]);
                 while let Some(last) = path.legs.back().filter(|leg| leg.end <= until) {
                     let next = path.walker.next_leg(
                         Some(last),
@@ -135,7 +159,8 @@ impl Paths {
                         &self.sites,
                         self.seed,
                     );
-                    path.legs.push_back(next);
+                    *end = next.end;
+                    path.push(next);
                 }
                 while path.legs[0].end <= from {
                     path.legs.pop_front();

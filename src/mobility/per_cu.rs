@@ -3,10 +3,12 @@
 use std::ops::{Index, IndexMut};
 
 use bytemuck::{Pod, Zeroable};
+use fearless_simd::Simd;
 
 use super::ids::{PresenceChange, Role, Row};
 use crate::fields::{Fields, Plain, Restored};
 use crate::math::lanes::LANES;
+use crate::math::wide::Wide;
 
 /// A vector that straddled two of these would be slow to load.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -66,7 +68,7 @@ impl<T: Pod> PerCu<T> {
     }
 
     /// Gives every CU its initial value again.
-    #[inline]
+    #[inline(always)]
     pub fn reset(&mut self) {
         let initial = [self.initial; LANES];
         match self.vectors_mut() {
@@ -102,6 +104,28 @@ impl<T: Pod> PerCu<T> {
         }
         let rows = self.rows;
         self.padded_mut()[rows..].fill(initial);
+    }
+}
+
+impl PerCu<f64> {
+    #[inline(always)]
+    pub fn wide<S: Simd>(&self, simd: S, vector: usize) -> Wide<S> {
+        Wide::load(simd, &self.vectors()[vector])
+    }
+
+    /// Adds each of `more` to its CU's value.
+    #[inline(always)]
+    pub fn add<S: Simd>(&mut self, simd: S, more: &Self) {
+        for (sums, more) in self.vectors_mut().iter_mut().zip(more.vectors()) {
+            Wide::load(simd, more).add_to(sums);
+        }
+    }
+}
+
+impl PerCu<f32> {
+    #[inline(always)]
+    pub fn wide<S: Simd>(&self, simd: S, vector: usize) -> Wide<S> {
+        Wide::widened(simd, &self.vectors()[vector])
     }
 }
 

@@ -1,5 +1,7 @@
 //! Medium access control (MAC) state: what the engine keeps on behalf of one scheme.
 
+use fearless_simd::Simd;
+
 use super::context::StepContext;
 use super::couples::Couples;
 use super::ledger::{Ledger, Message};
@@ -57,7 +59,7 @@ pub struct Mac {
     pub(super) has_decided: bool,
     /// Whether any share in this subframe is neither 0 nor 1.
     pub(super) has_fractions: bool,
-    /// By pair: whether it relays in this subframe. Empty until a single decision needs to know.
+    /// By column: whether the pair relays in this subframe. Empty until a single decision needs to know.
     pub(super) busy_pairs: Vec<bool>,
     /// The first rule that the scheme broke.
     violation: Option<String>,
@@ -106,7 +108,7 @@ impl Mac {
             needed_means,
             has_decided: false,
             has_fractions: false,
-            busy_pairs: Vec::with_capacity(population.count(Role::D2d)),
+            busy_pairs: Vec::with_capacity(population.size().1),
             violation: None,
             ledger,
         }
@@ -124,10 +126,15 @@ impl Mac {
     }
 
     /// Puts the decisions that stand on the true channel.
-    #[inline]
-    pub fn transmit(&mut self, transmission: &mut Transmission, context: &mut StepContext<'_>) {
+    #[inline(always)]
+    pub fn transmit<S: Simd>(
+        &mut self,
+        simd: S,
+        transmission: &mut Transmission,
+        context: &mut StepContext<'_>,
+    ) {
         let has_data = |role, place| self.queues.backlog_bits(role, place) > 0.0;
-        transmission.send(&self.allocation, &mut context.csi(&mut self.link), has_data);
+        transmission.send(simd, &self.allocation, &mut context.csi(&mut self.link), has_data);
     }
 
     /// The decisions that stand, and the link that they are carried out on.
@@ -137,6 +144,12 @@ impl Mac {
         context: &'a mut StepContext<'_>,
     ) -> (&'a mut Allocation, Csi<'a>) {
         (&mut self.allocation, context.csi(&mut self.link))
+    }
+
+    /// The decisions that stand, and the users' margins.
+    #[inline]
+    pub fn allocation_and_margins(&mut self) -> (&Allocation, &mut LinkState) {
+        (&self.allocation, &mut self.link)
     }
 
     #[inline]
@@ -206,7 +219,7 @@ impl Mac {
     }
 
     /// Starts a subframe. If it is one of the scheme's period, each CU reports its own gain.
-    #[inline]
+    #[inline(always)]
     pub fn begin_subframe(&mut self, context: &mut StepContext<'_>) {
         self.ledger.charge.begin_subframe();
         self.reports.begin_subframe();
@@ -241,7 +254,7 @@ impl Mac {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn clear_decisions(&mut self) {
         self.allocation.clear();
         self.has_decided = false;
@@ -250,7 +263,7 @@ impl Mac {
     }
 
     /// Ends the scheme's turn. If there were reports, the rate steps are chosen on them.
-    #[inline]
+    #[inline(always)]
     pub fn end_decisions(&mut self, context: &mut StepContext<'_>) {
         if !self.reports.own_links {
             return;
@@ -265,6 +278,7 @@ impl Mac {
         csi.choose_steps(allocation);
     }
 
+    #[inline(never)]
     fn check_shares(&mut self) {
         let Allocation { partners, shares, .. } = &self.allocation;
         let wrong = partners.couples().find(|&(row, _)| !(0.0..=1.0).contains(&shares[row]));
@@ -291,9 +305,10 @@ impl Mac {
         self.queues.update(change, context.now);
         self.couples.locate(population);
         self.allocation.update(change);
+        self.busy_pairs.clear();
         self.matcher.update(change, population);
         if let Some(shortlist) = &mut self.shortlist {
-            shortlist.update(change);
+            shortlist.update(change, population);
         }
         if let Some(row) = change.new_row() {
             self.expect_own_rate(context, row);

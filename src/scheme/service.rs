@@ -1,9 +1,9 @@
 //! What each CU is promised, and what it has received. All rates are net of any charge.
 
+use fearless_simd::Simd;
 use serde::{Deserialize, Serialize};
 
 use crate::fields::{Fields, Restored};
-use crate::math::lanes::add_to;
 use crate::mobility::{PerCu, PresenceChange, Row};
 
 /// The `radio.guarantee` key: the mean rate that a scheme must leave to a CU.
@@ -104,13 +104,11 @@ impl Service {
 
     /// Notes what the CUs received in a subframe.
     #[inline(always)]
-    pub fn receive(&mut self, rates: &PerCu<f64>) {
-        add_to(self.window_sums.vectors_mut(), rates.vectors());
-        for (last, rates) in self.last_rates.vectors_mut().iter_mut().zip(rates.vectors()) {
-            *last = *rates;
-        }
+    pub fn receive<S: Simd>(&mut self, simd: S, rates: &PerCu<f64>) {
+        self.window_sums.add(simd, rates);
+        self.last_rates.copy_from(rates.padded());
         if let Some(own) = &mut self.own_links {
-            add_to(own.window_sums.vectors_mut(), own.reported.vectors());
+            own.window_sums.add(simd, &own.reported);
         }
     }
 

@@ -19,6 +19,8 @@ pub struct Shortlist {
     lists: Vec<Vec<PairId>>,
     /// The pairs that are on any list, in ascending order.
     listed_pairs: Vec<PairId>,
+    /// All candidate couples, in the order of the lists.
+    places: Vec<(Row, Column)>,
 }
 
 impl Shortlist {
@@ -57,17 +59,21 @@ impl Shortlist {
         }
         let ids =
             |columns: Vec<Column>| columns.into_iter().map(|column| population.pair_in(column)).collect();
-        Self::of(chosen.into_iter().map(ids).collect())
+        Self::of(chosen.into_iter().map(ids).collect(), population)
     }
 
-    fn of(mut lists: Vec<Vec<PairId>>) -> Self {
+    fn of(mut lists: Vec<Vec<PairId>>, population: &Population) -> Self {
         for list in &mut lists {
             list.sort_unstable();
         }
         let mut listed_pairs = lists.concat();
         listed_pairs.sort_unstable();
         listed_pairs.dedup();
-        Self { lists, listed_pairs }
+        let mut places = Vec::new();
+        for (row, list) in lists.iter().enumerate() {
+            places.extend(list.iter().filter_map(|&pair| Some((Row(row), population.column_of(pair)?))));
+        }
+        Self { lists, listed_pairs, places }
     }
 
     #[inline]
@@ -79,8 +85,9 @@ impl Shortlist {
         self.lists.iter().map(Vec::len).max().unwrap_or(0)
     }
 
-    pub fn couples(&self) -> usize {
-        self.lists.iter().map(Vec::len).sum()
+    #[inline]
+    pub fn couples(&self) -> &[(Row, Column)] {
+        &self.places
     }
 
     pub fn pairs(&self) -> &[PairId] {
@@ -88,13 +95,13 @@ impl Shortlist {
     }
 
     /// A newcomer is on no list, and has none, until the next frame.
-    pub fn update(&mut self, change: PresenceChange) {
+    pub fn update(&mut self, change: PresenceChange, population: &Population) {
         let mut lists = std::mem::take(&mut self.lists);
         change.update(Role::Cu, &mut lists, Vec::new);
         for list in &mut lists {
             list.retain(|&pair| change.user != pair.into());
         }
-        *self = Self::of(lists);
+        *self = Self::of(lists, population);
     }
 
     pub fn save(&self, fields: &mut Fields) {
@@ -107,8 +114,10 @@ impl Shortlist {
             return Ok(None);
         }
         let lists: Vec<Vec<usize>> = fields.list("shortlists", population.size().0)?;
-        let shortlist =
-            Self::of(lists.into_iter().map(|list| list.into_iter().map(PairId).collect()).collect());
+        let shortlist = Self::of(
+            lists.into_iter().map(|list| list.into_iter().map(PairId).collect()).collect(),
+            population,
+        );
         if shortlist.pairs().iter().any(|&pair| population.column_of(pair).is_none()) {
             return Err("a shortlist names a pair that is absent".to_owned());
         }

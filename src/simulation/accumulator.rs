@@ -1,9 +1,11 @@
 //! Sums of one scheme's rates over an interval, by row.
 
+use fearless_simd::Simd;
+
 use super::delivery::Delivered;
 use crate::fields::{Fields, Restored};
 use crate::link::Partners;
-use crate::math::lanes::{LANES, add_to};
+use crate::math::wide::Wide;
 use crate::metrics::Collector;
 use crate::mobility::{CuId, PerCu, Population, PresenceChange, Role, Row};
 use crate::scheme::{Mac, StepContext};
@@ -50,17 +52,27 @@ impl RateAccumulator {
     }
 
     /// Notes the CUs whose partner in this subframe is not their last one.
-    #[inline]
+    #[inline(always)]
     pub fn note_partners(
+        &mut self,
+        partners: &Partners,
+        mac: &Mac,
+        context: &StepContext<'_>,
+        collector: Option<&mut Collector>,
+    ) {
+        if !self.partners.same_as(partners) {
+            self.change_partners(partners, mac, context, collector);
+        }
+    }
+
+    #[inline(never)]
+    fn change_partners(
         &mut self,
         partners: &Partners,
         mac: &Mac,
         context: &StepContext<'_>,
         mut collector: Option<&mut Collector>,
     ) {
-        if self.partners.same_as(partners) {
-            return;
-        }
         for (row, cu) in context.view.population.cus() {
             if self.partners.of(row) == partners.of(row) {
                 continue;
@@ -85,16 +97,14 @@ impl RateAccumulator {
 
     /// Adds one subframe. A rate below `least_rate` is a shortfall, if the CU had more to send.
     #[inline(always)]
-    pub fn add(&mut self, delivered: &Delivered, least_rate: f64) {
-        add_to(self.cu_sums.vectors_mut(), delivered.cu_rates.vectors());
-        add_to(self.d2d_sums.vectors_mut(), delivered.d2d_rates.vectors());
-        let received = delivered.cu_rates.vectors().iter().zip(delivered.cu_wants_more.vectors());
-        for (shortfalls, (rates, wants_more)) in self.shortfalls.vectors_mut().iter_mut().zip(received) {
-            let mut new = *wants_more;
-            for lane in 0..LANES {
-                new[lane] *= f64::from(rates[lane] < least_rate);
-            }
-            add_to(std::slice::from_mut(shortfalls), &[new]);
+    pub fn add<S: Simd>(&mut self, simd: S, delivered: &Delivered, least_rate: f64) {
+        for (vector, cu_sums) in self.cu_sums.vectors_mut().iter_mut().enumerate() {
+            let cu_rates = delivered.cu_rates.wide(simd, vector);
+            cu_rates.add_to(cu_sums);
+            delivered.d2d_rates.wide(simd, vector).add_to(&mut self.d2d_sums.vectors_mut()[vector]);
+            let is_short = Wide::splat(simd, least_rate).is_above(cu_rates);
+            (delivered.cu_wants_more.wide(simd, vector) * is_short)
+                .add_to(&mut self.shortfalls.vectors_mut()[vector]);
         }
     }
 

@@ -1,11 +1,12 @@
 //! Who was on the air, and who went without: the sums behind the metrics of energy and of silence.
 
-use fearless_simd::{f64x8, prelude::*};
+use fearless_simd::Simd;
 
 use super::delivery::{Delivered, energies};
 use crate::fields::{Fields, Restored};
 use crate::link::Transmission;
-use crate::math::lanes::{LANES, add_to};
+use crate::math::lanes::{LANES, lanes_in};
+use crate::math::wide::Wide;
 use crate::metrics::{Collector, Metric};
 use crate::mobility::{PerCu, Population, PresenceChange, Row};
 
@@ -38,37 +39,30 @@ impl AirTime {
         delivered: &Delivered,
         mut collector: Option<&mut Collector>,
     ) {
-        add_to(self.d2d_energies.vectors_mut(), delivered.d2d_times.vectors());
-        add_to(self.subframes_with_data.vectors_mut(), delivered.cu_had_data.vectors());
-        for (vector, times) in delivered.cu_times.vectors().iter().enumerate() {
-            let relayed = &transmission.relayed.vectors()[vector];
-            let cu_powers = &transmission.cu_powers.vectors()[vector];
-            let relay_powers = &transmission.relay_powers.vectors()[vector];
-            let mut sums = [self.cu_energies.vectors()[vector], self.relay_energies.vectors()[vector]];
-            for lane in 0..LANES {
-                let (cu, relay) = energies(times[lane], relayed[lane], cu_powers[lane], relay_powers[lane]);
-                sums[0][lane] += cu;
-                sums[1][lane] += relay;
-            }
-            [self.cu_energies.vectors_mut()[vector], self.relay_energies.vectors_mut()[vector]] = sums;
-        }
-        const HALF: usize = LANES / 2;
         let rows = self.silences.rows().len();
-        for first in (0..rows).step_by(HALF) {
-            let load = |values: &PerCu<f64>| f64x8::from_slice(simd, &values.padded()[first..first + HALF]);
-            let silences = load(&self.silences);
-            let has_delivered = load(&delivered.cu_rates).simd_gt(0.0);
-            let mut ended = (has_delivered & silences.simd_gt(0.0)).to_bitmask();
-            while ended != 0 {
-                let row = first + ended.trailing_zeros() as usize;
-                ended &= ended - 1;
-                if let Some(collector) = collector.as_mut().filter(|_| row < rows) {
-                    collector.silences.add_spell(self.silences[Row(row)], 1.0);
+        let nothing = Wide::splat(simd, 0.0);
+        for (vector, silences) in self.silences.vectors_mut().iter_mut().enumerate() {
+            let (cu_energies, relay_energies) = energies(
+                delivered.cu_times.wide(simd, vector),
+                transmission.relayed.wide(simd, vector),
+                transmission.cu_powers.wide(simd, vector),
+                transmission.relay_powers.wide(simd, vector),
+            );
+            cu_energies.add_to(&mut self.cu_energies.vectors_mut()[vector]);
+            relay_energies.add_to(&mut self.relay_energies.vectors_mut()[vector]);
+            delivered.d2d_times.wide(simd, vector).add_to(&mut self.d2d_energies.vectors_mut()[vector]);
+            let had_data = delivered.cu_had_data.wide(simd, vector);
+            had_data.add_to(&mut self.subframes_with_data.vectors_mut()[vector]);
+
+            let (rates, so_far) = (delivered.cu_rates.wide(simd, vector), Wide::load(simd, silences));
+            if let Some(collector) = &mut collector {
+                for lane in lanes_in(rates.positive_lanes() & so_far.positive_lanes()) {
+                    if vector * LANES + lane < rows {
+                        collector.silences.add_spell(silences[lane], 1.0);
+                    }
                 }
             }
-            has_delivered
-                .select(f64x8::splat(simd, 0.0), silences + load(&delivered.cu_had_data))
-                .store_slice(&mut self.silences.padded_mut()[first..first + HALF]);
+            rates.if_above(nothing, nothing, so_far + had_data).store(silences);
         }
     }
 

@@ -1,9 +1,12 @@
 //! What each CU's own link gives on the same channel: the rate that it would have under `Direct`, if other cells
 //! interfered as they do under the scheme.
 
+use fearless_simd::Simd;
+
 use crate::fields::{Fields, Restored};
 use crate::link::LinkState;
-use crate::math::lanes::{LANES, vectorised};
+use crate::math::lanes::in_vectors;
+use crate::math::wide::Wide;
 use crate::metrics::Timing;
 use crate::mobility::{PerCu, PresenceChange, Role};
 use crate::scenario::Point;
@@ -37,28 +40,25 @@ impl DirectBaseline {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn report(&mut self, context: &mut StepContext<'_>) {
         if self.is_whole {
             context.csi(&mut self.link).report_direct();
         }
     }
 
-    #[inline]
-    pub fn add_subframe(&mut self, context: &mut StepContext<'_>, timing: &Timing) {
+    #[inline(always)]
+    pub fn add_subframe<S: Simd>(&mut self, simd: S, context: &mut StepContext<'_>, timing: &Timing) {
         if !self.is_whole {
             return;
         }
         let is_measured = context.subframe >= timing.warmup;
         let mut csi = context.csi(&mut self.link);
-        let rates = csi.send_direct(&mut self.rates).as_chunks::<LANES>().0;
+        let rates = in_vectors(csi.send_direct(simd, &mut self.rates));
         if is_measured {
-            vectorised!(_simd => for (sums, rates) in self.sums.vectors_mut().iter_mut().zip(rates) {
-                let rates = *rates;
-                for lane in 0..LANES {
-                    sums[lane] += f64::from(rates[lane]);
-                }
-            });
+            for (sums, rates) in self.sums.vectors_mut().iter_mut().zip(rates) {
+                Wide::widened(simd, rates).add_to(sums);
+            }
         }
     }
 

@@ -14,6 +14,7 @@ fn partner_column(mac: &Mac, population: &Population, row: Row) -> Option<Column
 
 impl Delivered {
     /// Cuts each side down to what it has to send, and gives the time that this frees to the other.
+    #[inline(never)]
     pub(super) fn fit_to_queues(
         &mut self,
         transmission: &Transmission,
@@ -68,6 +69,7 @@ impl Delivered {
     }
 
     /// Takes what has arrived out of the queues. What was lost stays there, and is sent again.
+    #[inline(never)]
     pub fn drain_queues(&mut self, mac: &mut Mac, context: &StepContext<'_>, timing: &Timing) {
         let population = context.view.population;
         let symbols = mac.symbols;

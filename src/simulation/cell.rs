@@ -1,5 +1,7 @@
 //! One cell: its users, the channel to its base station, and its own copy of each scheme.
 
+use fearless_simd::Simd;
+
 use super::baseline::DirectBaseline;
 use super::instance::SchemeInstance;
 use super::world::World;
@@ -104,7 +106,7 @@ impl Cell {
     }
 
     /// The CUs report as they would under `Direct`.
-    #[inline]
+    #[inline(always)]
     pub fn report_baselines(&mut self, world: &World) {
         for (scheme, baseline) in self.baselines.iter_mut().enumerate() {
             baseline.report(&mut self.radio.context(world, scheme));
@@ -112,10 +114,10 @@ impl Cell {
     }
 
     /// Counts what the CUs' own links would have carried.
-    #[inline]
-    pub fn record_baselines(&mut self, world: &World) {
+    #[inline(always)]
+    pub fn record_baselines<S: Simd>(&mut self, simd: S, world: &World) {
         for (scheme, baseline) in self.baselines.iter_mut().enumerate() {
-            baseline.add_subframe(&mut self.radio.context(world, scheme), &world.timing);
+            baseline.add_subframe(simd, &mut self.radio.context(world, scheme), &world.timing);
         }
     }
 

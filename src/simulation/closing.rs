@@ -10,7 +10,7 @@ use crate::scheme::{Mac, StepContext};
 
 impl Recorder {
     /// Closes the interval, window, frame and time bin that end with the present subframe.
-    #[inline]
+    #[inline(always)]
     pub fn close_what_ends(
         &mut self,
         mac: &mut Mac,
@@ -18,10 +18,22 @@ impl Recorder {
         timing: &Timing,
         observer: &mut dyn Observer,
     ) -> Result<()> {
-        let end = context.subframe + 1;
-        if end != self.interval_end {
-            return Ok(());
+        if context.subframe + 1 == self.interval_end {
+            self.close_all(mac, context, timing, observer)
+        } else {
+            Ok(())
         }
+    }
+
+    #[inline(never)]
+    fn close_all(
+        &mut self,
+        mac: &mut Mac,
+        context: &StepContext<'_>,
+        timing: &Timing,
+        observer: &mut dyn Observer,
+    ) -> Result<()> {
+        let end = self.interval_end;
         let population = context.view.population;
         self.close_interval(mac, population, timing, end);
         if end == timing.warmup || end == timing.total {
@@ -54,6 +66,9 @@ impl Recorder {
         self.close_interval(mac, population, timing, context.subframe);
         if let Some(row) = change.vacated_row() {
             self.close_window(mac, population, timing, row, context.subframe);
+        }
+        if !change.arrives {
+            self.departed.push(change.user);
         }
         self.accumulator.update(change);
         self.air_time.update(change, (context.subframe >= timing.warmup).then_some(&mut self.collector));
@@ -135,30 +150,31 @@ impl Recorder {
     ) -> Result<()> {
         let is_logged = frame_is_logged(Log::Frames, subframe, timing, observer);
         let has_no_plan = self.is_custom && !self.planned.had_couples() && self.planned.totals(mac).is_none();
-        for role in Role::BOTH {
-            for (index, expected) in self.planned.expected_by(role).iter().enumerate() {
-                let user = User { role, index };
-                let Some(rate) = self.collector.close_frame(user) else { continue };
-                if is_logged && observer.follows(user) {
-                    let frame_start = subframe - subframe % timing.frame;
-                    let ran_empty = || {
-                        population
-                            .row_of(CuId(index))
-                            .is_some_and(|row| mac.queues.cu_was_served_since(row, frame_start))
-                    };
-                    observer.write(Row::Frame(FrameRow {
-                        scheme: self.scheme,
-                        frame: subframe / timing.frame,
-                        user,
-                        partner: expected.partner,
-                        planned_rate: expected.rate.filter(|_| !has_no_plan),
-                        rate,
-                        outage: (role == Role::Cu)
-                            .then(|| rate < self.collector.least_rate() && !ran_empty()),
-                    }))?;
-                }
+        let mut users = std::mem::take(&mut self.departed);
+        users.extend(population.everyone());
+        users.sort_unstable_by_key(|user| (user.role as usize, user.index));
+        for user @ User { role, index } in users.drain(..) {
+            let expected = self.planned.expected_by(user);
+            let Some(rate) = self.collector.close_frame(user) else { continue };
+            if is_logged && observer.follows(user) {
+                let frame_start = subframe - subframe % timing.frame;
+                let ran_empty = || {
+                    population
+                        .row_of(CuId(index))
+                        .is_some_and(|row| mac.queues.cu_was_served_since(row, frame_start))
+                };
+                observer.write(Row::Frame(FrameRow {
+                    scheme: self.scheme,
+                    frame: subframe / timing.frame,
+                    user,
+                    partner: expected.partner,
+                    planned_rate: expected.rate.filter(|_| !has_no_plan),
+                    rate,
+                    outage: (role == Role::Cu).then(|| rate < self.collector.least_rate() && !ran_empty()),
+                }))?;
             }
         }
+        self.departed = users;
         Ok(())
     }
 }

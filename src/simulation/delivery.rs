@@ -1,9 +1,12 @@
 //! What reaches each user in one subframe, and the air time and energy that this takes.
 
+use fearless_simd::Simd;
+
 use crate::cooperation::shared_rates;
 use crate::link::Transmission;
-use crate::math::lanes::{LANES, vectorised};
-use crate::mobility::{PerCu, Population, PresenceChange, Row, User};
+use crate::math::lanes::{LANES, lanes_in};
+use crate::math::wide::{Real, Wide};
+use crate::mobility::{PerCu, Population, PresenceChange, Role, Row, User};
 use crate::scheme::Mac;
 
 /// The blocks that one role sent in a subframe.
@@ -11,6 +14,15 @@ use crate::scheme::Mac;
 pub struct BlockCount {
     pub sent: u32,
     pub lost: u32,
+}
+
+impl BlockCount {
+    /// Takes a bit for each block that was sent, and the same for those that would arrive.
+    #[inline(always)]
+    fn add(&mut self, sent: u64, arrived: u64) {
+        self.sent += sent.count_ones();
+        self.lost += (sent & !arrived).count_ones();
+    }
 }
 
 /// What a pair that underlays got, and the share of the subframe for which it sent.
@@ -64,31 +76,30 @@ impl Delivered {
     }
 
     /// Gives each side its share of `data_share`, the part of the subframe that control has left.
-    #[inline]
-    pub fn share_out(
+    #[inline(always)]
+    pub fn share_out<S: Simd>(
         &mut self,
+        simd: S,
         transmission: &Transmission,
         mac: &Mac,
         population: &Population,
         data_share: f64,
     ) {
-        vectorised!(_simd => for (vector, shares) in mac.allocation().shares.vectors().iter().enumerate() {
-            let cu_rates = &transmission.cu_rates.vectors()[vector];
-            let d2d_rates = &transmission.d2d_rates.vectors()[vector];
-            let cu_sent = &transmission.cu_sent.vectors()[vector];
-            let d2d_sent = &transmission.d2d_sent.vectors()[vector];
-            let mut rates = [[0.0; LANES]; 2];
-            let mut times = [[0.0; LANES]; 2];
-            for lane in 0..LANES {
-                (rates[0][lane], rates[1][lane]) =
-                    shared_rates(shares[lane], cu_rates[lane].into(), d2d_rates[lane].into(), data_share);
-                // A side for which no rate step fits stays silent.
-                (times[0][lane], times[1][lane]) =
-                    shared_rates(shares[lane], (cu_sent[lane] > 0.0).into(), (d2d_sent[lane] > 0.0).into(), data_share);
-            }
-            [self.cu_rates.vectors_mut()[vector], self.d2d_rates.vectors_mut()[vector]] = rates;
-            [self.cu_times.vectors_mut()[vector], self.d2d_times.vectors_mut()[vector]] = times;
-        });
+        let (nothing, for_data) = (Wide::splat(simd, 0.0), Wide::splat(simd, data_share));
+        for (vector, shares) in mac.allocation().shares.vectors().iter().enumerate() {
+            let shares = Wide::load(simd, shares);
+            let cu_rates = transmission.cu_rates.wide(simd, vector);
+            let d2d_rates = transmission.d2d_rates.wide(simd, vector);
+            let (cu_rates, d2d_rates) = shared_rates(shares, cu_rates, d2d_rates, for_data);
+            cu_rates.store(&mut self.cu_rates.vectors_mut()[vector]);
+            d2d_rates.store(&mut self.d2d_rates.vectors_mut()[vector]);
+            // A side for which no rate step fits stays silent.
+            let cu_sends = transmission.cu_sent.wide(simd, vector).is_above(nothing);
+            let d2d_sends = transmission.d2d_sent.wide(simd, vector).is_above(nothing);
+            let (cu_times, d2d_times) = shared_rates(shares, cu_sends, d2d_sends, for_data);
+            cu_times.store(&mut self.cu_times.vectors_mut()[vector]);
+            d2d_times.store(&mut self.d2d_times.vectors_mut()[vector]);
+        }
         self.underlay.clear();
         for block in &transmission.underlay {
             let time = data_share * f64::from(block.sent > 0.0);
@@ -100,53 +111,70 @@ impl Delivered {
     }
 
     /// The CU's mean power in the subframe, and that of its DT's relaying, as shares of their full powers.
-    #[inline]
+    #[inline(always)]
     pub fn energies(&self, transmission: &Transmission, row: Row) -> (f64, f64) {
         energies(
             self.cu_times[row],
-            transmission.relayed[row],
-            transmission.cu_powers[row],
-            transmission.relay_powers[row],
+            transmission.relayed[row].into(),
+            transmission.cu_powers[row].into(),
+            transmission.relay_powers[row].into(),
         )
     }
 
     /// Tells each side that sent a block whether it arrived.
-    pub fn acknowledge(&mut self, transmission: &Transmission, mac: &mut Mac, population: &Population) {
-        self.blocks = Default::default();
-        if !mac.link.can_fail() {
-            let count =
-                |times: &PerCu<f64>| times.rows().iter().map(|&time| u32::from(time > 0.0)).sum::<u32>();
-            self.blocks[0].sent = count(&self.cu_times);
-            self.blocks[1].sent =
-                count(&self.d2d_times) + self.underlay.iter().filter(|sent| sent.time > 0.0).count() as u32;
-            return;
-        }
-        let mut acknowledge = |mac: &mut Mac, user: User, sent: f32, arrived: f32| {
-            mac.link.acknowledge(user, sent, arrived > 0.0);
-            let count = &mut self.blocks[user.role as usize];
-            count.sent += 1;
-            count.lost += u32::from(arrived == 0.0);
-        };
-        for (row, cu) in population.cus() {
-            if self.cu_times[row] > 0.0 {
-                acknowledge(mac, cu.into(), transmission.cu_sent[row], transmission.cu_rates[row]);
+    #[inline(always)]
+    pub fn acknowledge<S: Simd>(
+        &mut self,
+        simd: S,
+        transmission: &Transmission,
+        mac: &mut Mac,
+        population: &Population,
+    ) {
+        let (allocation, link) = mac.allocation_and_margins();
+        let [mut cu_blocks, mut d2d_blocks] = [BlockCount::default(); 2];
+        let cus = population.present(Role::Cu);
+        for (vector, cus) in cus.chunks(LANES).enumerate() {
+            let present = (1 << cus.len()) - 1;
+            let cus_sent = self.cu_times.wide(simd, vector).positive_lanes() & present;
+            let pairs_sent = self.d2d_times.wide(simd, vector).positive_lanes() & present;
+            let cus_arrived = transmission.cu_rates.wide(simd, vector).positive_lanes();
+            let pairs_arrived = transmission.d2d_rates.wide(simd, vector).positive_lanes();
+            cu_blocks.add(cus_sent, cus_arrived);
+            d2d_blocks.add(pairs_sent, pairs_arrived);
+            if !link.can_fail() {
+                continue;
             }
-            if let Some(pair) = mac.allocation().partners.of(row).filter(|_| self.d2d_times[row] > 0.0) {
-                acknowledge(mac, pair.into(), transmission.d2d_sent[row], transmission.d2d_rates[row]);
+            for lane in lanes_in(cus_sent) {
+                let sent = transmission.cu_sent.vectors()[vector][lane];
+                link.acknowledge(simd, User::cu(cus[lane]), sent, cus_arrived >> lane & 1 == 1);
+            }
+            for lane in lanes_in(pairs_sent) {
+                let row = Row(vector * LANES + lane);
+                if let Some(pair) = allocation.partners.of(row) {
+                    link.acknowledge(
+                        simd,
+                        pair.into(),
+                        transmission.d2d_sent[row],
+                        pairs_arrived >> lane & 1 == 1,
+                    );
+                }
             }
         }
-        for (place, block) in transmission.underlay.iter().enumerate() {
-            if self.underlay[place].time > 0.0 {
-                let pair = mac.allocation().underlay[place].pair;
-                acknowledge(mac, pair.into(), block.sent, block.rate);
+        for ((decision, block), underlaid) in
+            allocation.underlay.iter().zip(&transmission.underlay).zip(&self.underlay)
+        {
+            if underlaid.time > 0.0 {
+                d2d_blocks.add(1, u64::from(block.rate > 0.0));
+                link.acknowledge(simd, decision.pair.into(), block.sent, block.rate > 0.0);
             }
         }
+        self.blocks = [cu_blocks, d2d_blocks];
     }
 }
 
 /// A relayed CU sends for half of its time, and its DT for the other half.
 #[inline(always)]
-pub fn energies(cu_time: f64, relayed: f32, cu_power: f32, relay_power: f32) -> (f64, f64) {
-    let second_hop = cu_time * f64::from(0.5 * relayed);
-    ((cu_time - second_hop) * f64::from(cu_power), second_hop * f64::from(relay_power))
+pub fn energies<T: Real>(cu_time: T, relayed: T, cu_power: T, relay_power: T) -> (T, T) {
+    let second_hop = cu_time * (relayed.constant(0.5) * relayed);
+    ((cu_time - second_hop) * cu_power, second_hop * relay_power)
 }

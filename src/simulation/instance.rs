@@ -79,7 +79,7 @@ impl SchemeInstance {
     }
 
     /// Schedules the end of a pairing that has just started, and fails if the scheme has broken a rule.
-    #[inline]
+    #[inline(always)]
     pub fn end_turn(
         &mut self,
         context: &StepContext<'_>,
@@ -87,12 +87,16 @@ impl SchemeInstance {
         timing: &Timing,
     ) -> Result<()> {
         self.schedule_pairing_end(context.cell, events, timing);
-        let Some(violation) = self.mac.violation() else { return Ok(()) };
+        self.mac.violation().map_or(Ok(()), |violation| Err(self.failure(context, violation)))
+    }
+
+    #[cold]
+    fn failure(&self, context: &StepContext<'_>, violation: &str) -> Error {
         let place = if context.air.is_some() { format!(" of cell {}", context.cell) } else { String::new() };
-        Err(Error::failure(format!(
+        Error::failure(format!(
             "in subframe {}{place}, the scheme `{}` {violation}",
             context.subframe, self.name
-        )))
+        ))
     }
 
     #[inline]

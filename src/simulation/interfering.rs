@@ -9,6 +9,7 @@ use super::replication::Replication;
 use super::world::World;
 use crate::channel::BLOCK;
 use crate::link::{Air, Interference};
+use crate::math::lanes::vectorised;
 use crate::math::parallel;
 use crate::mobility::Population;
 use crate::scheme::StepContext;
@@ -99,9 +100,11 @@ impl SchemeInstance {
             interference.tune_underlay(air, &self.mac.allocation().underlay);
             interference.listen(context.view, air);
         }
-        self.mac.transmit(&mut self.transmission, context);
         let data_share = self.mac.ledger.charge.subframe_data_share(0);
-        self.delivered.share_out(&self.transmission, &self.mac, context.view.population, data_share);
+        vectorised!(simd => {
+            self.mac.transmit(simd, &mut self.transmission, context);
+            self.delivered.share_out(simd, &self.transmission, &self.mac, context.view.population, data_share);
+        });
     }
 
     fn announce(&self, population: &Population, interference: &Interference, air: &mut Air) {

@@ -72,7 +72,7 @@ pub fn log_frame_start(
 
 impl SchemeInstance {
     /// Logs what the scheme did in the present subframe.
-    #[inline]
+    #[inline(always)]
     pub fn log_subframe(
         &mut self,
         context: &mut StepContext<'_>,

@@ -16,6 +16,8 @@ pub struct Expected {
 pub struct PlannedMetrics {
     /// By role and id.
     expected: [Vec<Expected>; 2],
+    /// Those who have an expectation in `expected`.
+    expecting: Vec<User>,
     /// For the couples that stand: the expected D2D sum rate, and the CUs that expect to fall short.
     totals: Option<(f64, usize)>,
 }
@@ -26,17 +28,18 @@ impl PlannedMetrics {
     pub fn new(population: &Population) -> Self {
         Self {
             expected: Role::BOTH.map(|role| vec![Expected::default(); population.count(role)]),
+            expecting: Vec::new(),
             totals: None,
         }
     }
 
-    pub fn expected_by(&self, role: Role) -> &[Expected] {
-        &self.expected[role as usize]
+    pub fn expected_by(&self, user: User) -> Expected {
+        self.expected[user.role as usize][user.index]
     }
 
     /// Whether any couple stood at the start of the frame.
     pub fn had_couples(&self) -> bool {
-        self.expected_by(Role::Cu).iter().any(|expected| expected.partner.is_some())
+        self.expecting.iter().any(|&user| user.role == Role::Cu && self.expected_by(user).partner.is_some())
     }
 
     /// `None` if the scheme has no plan, or has given it up.
@@ -46,8 +49,8 @@ impl PlannedMetrics {
 
     /// Takes stock after the scheme has had its turn at a frame's start.
     pub fn start_frame(&mut self, mac: &Mac, context: &mut StepContext<'_>) {
-        for expected in &mut self.expected {
-            expected.fill(Expected::default());
+        for user in self.expecting.drain(..) {
+            self.expected[user.role as usize][user.index] = Expected::default();
         }
         if mac.couples().planned_data_share().is_some() {
             context.planner.update_means(context.view, context.now);
@@ -119,6 +122,7 @@ impl PlannedMetrics {
         let expected = &mut self.expected[user.role as usize][user.index];
         if expected.rate.is_none() {
             *expected = Expected { partner, rate: Some(rate) };
+            self.expecting.push(user);
         }
     }
 
@@ -135,6 +139,9 @@ impl PlannedMetrics {
             let saved = fields.list(name, users.len())?;
             *users = saved.into_iter().map(|(partner, rate)| Expected { partner, rate }).collect();
         }
+        self.expecting = User::all(self.expected.each_ref().map(Vec::len))
+            .filter(|&user| self.expected_by(user).rate.is_some())
+            .collect();
         Ok(())
     }
 }

@@ -3,15 +3,16 @@
 //! Rates are added up over an *interval*: a run of subframes in which nobody arrives or leaves, and no frame,
 //! outage window, warm-up or time bin ends. All other counting waits for the interval's end.
 
+use fearless_simd::Simd;
+
 use super::accumulator::RateAccumulator;
 use super::air_time::AirTime;
 use super::delivery::Delivered;
 use super::planned::PlannedMetrics;
 use crate::fields::{Fields, Restored};
 use crate::link::{Partners, Transmission};
-use crate::math::lanes::vectorised;
 use crate::metrics::{Collector, Metric, Timing};
-use crate::mobility::{Population, Role};
+use crate::mobility::{Population, Role, User};
 use crate::scenario::Point;
 use crate::scheme::{Family, Mac, Sharing, StepContext};
 
@@ -33,6 +34,8 @@ pub struct Recorder {
     pub planned: PlannedMetrics,
     /// Where the interval ends, unless somebody arrives or leaves before.
     pub interval_end: u64,
+    /// Holds everyone who has left during the frame. Only they and those who are present have a rate in it.
+    pub departed: Vec<User>,
     /// Scratch space for partners and pairs that underlay, together.
     companions: Partners,
 }
@@ -51,6 +54,7 @@ impl Recorder {
             collector: Collector::new(Role::BOTH.map(|role| population.count(role)), mac.service.min_rate()),
             planned: PlannedMetrics::new(population),
             interval_end: 0,
+            departed: Vec::with_capacity(population.everyone().count()),
             has_neighbours: point.cells() > 1,
             may_underlay: point.scenario.schemes[scheme].sharing() != Sharing::Relay,
             companions: Partners::default(),
@@ -68,9 +72,10 @@ impl Recorder {
         self.planned.start_frame(mac, context);
     }
 
-    #[inline]
-    pub fn record_subframe(
+    #[inline(always)]
+    pub fn record_subframe<S: Simd>(
         &mut self,
+        simd: S,
         transmission: &Transmission,
         delivered: &Delivered,
         mac: &mut Mac,
@@ -85,11 +90,9 @@ impl Recorder {
         } else {
             self.record_underlay(delivered, mac, context, is_measured);
         }
-        vectorised!(simd => {
-            self.air_time.add(simd, transmission, delivered, is_measured.then_some(&mut self.collector));
-            self.accumulator.add(delivered, least_rate);
-            mac.service.receive(&delivered.cu_rates);
-        });
+        self.air_time.add(simd, transmission, delivered, is_measured.then_some(&mut self.collector));
+        self.accumulator.add(simd, delivered, least_rate);
+        mac.service.receive(simd, &delivered.cu_rates);
         if !is_measured {
             return;
         }
@@ -199,6 +202,7 @@ impl Recorder {
         self.air_time.restore(fields)?;
         self.collector.restore(fields)?;
         self.planned.restore(fields)?;
+        self.departed.extend(User::all(Role::BOTH.map(|role| context.view.population.count(role))));
         self.find_interval_end(mac, timing, context.subframe);
         Ok(())
     }

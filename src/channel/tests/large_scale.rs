@@ -1,6 +1,7 @@
 //! Path loss, line of sight and shadowing against their published values.
 
 use super::*;
+use crate::channel::BlockPart;
 use crate::channel::law::Los;
 use crate::channel::mean::Propagation;
 use crate::channel::tr37885::{Blockers, V2vUrban};
@@ -168,7 +169,7 @@ fn mean_gains_follow_the_positions_to_within_a_tenth_of_a_decibel() {
                 .flat_map(|link| (0..12).map(move |block| (link, block)))
             {
                 let mut means = [0.0; BLOCK];
-                channel.mean_block(link, &paths, block, &mut means);
+                channel.mean_block(link, &paths, BlockPart::whole(block), &mut means);
                 for (offset, fast) in (0..).zip(means).step_by(5) {
                     let exact =
                         channel.mean_snr(link, &paths, Time((block * BLOCK as i64 + offset) * SUBFRAME.0));

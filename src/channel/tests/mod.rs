@@ -10,6 +10,7 @@ use super::law::LogNormal;
 use super::path_loss::PathLoss;
 use super::shadowing::Shadowing;
 use super::*;
+use crate::channel::BlockPart;
 use crate::math::lanes::tests::on_every_level;
 use crate::mobility::Paths;
 use crate::mobility::{Group, Mobility, Placement, Ring, Sites};
@@ -72,7 +73,7 @@ fn paths<'a>(
 fn powers(channel: &Channel, paths: &Paths, link: Link, cu: usize, blocks: std::ops::Range<i64>) -> Vec<f64> {
     let block = |block| {
         let mut out = [0.0; BLOCK];
-        channel.fading_block(&channel.fader(link, cu), paths, block, &mut out);
+        channel.fading_block(&channel.fader(link, cu), paths, BlockPart::whole(block), &mut out);
         out.map(f64::from)
     };
     blocks.flat_map(block).collect()

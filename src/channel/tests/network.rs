@@ -1,5 +1,6 @@
 //! Many cells: wrap-around, keys, antennas, walls, heights and power control.
 
+use crate::channel::BlockPart;
 use std::collections::HashSet;
 
 use super::*;
@@ -187,7 +188,7 @@ fn power_control_makes_up_its_share_of_the_loss_on_the_uplink_alone() {
         let lowered_db = if is_controlled { (to_db(20.0) + 100.0 - 0.8 * loss_db).max(0.0) } else { 0.0 };
         lowered += usize::from(lowered_db > 0.0);
         let mut block = [0.0; BLOCK];
-        channel.mean_block(link, &paths, 3, &mut block);
+        channel.mean_block(link, &paths, BlockPart::whole(3), &mut block);
         for offset in [0, 100, 255] {
             let time = Time(start.0 + offset as i64 * SUBFRAME.0);
             let snr = channel.mean_snr(link, &paths, time);

@@ -3,6 +3,7 @@
 use crate::channel::BLOCK;
 use crate::channel::sinusoids::{TONES, Tones, power};
 use crate::math::lanes::tests::on_every_level;
+use crate::math::lanes::vectorised;
 use crate::random::test_dice;
 
 #[test]
@@ -19,9 +20,9 @@ fn matches_the_plain_sum_at_every_speed_and_length_on_every_instruction_set() {
         };
         let count = if case % 3 == 0 { BLOCK } else { 1 + dice.below(BLOCK) };
         let results = on_every_level(|| {
-            let mut out = vec![0.0; count];
-            power(&tones, &mut out);
-            out
+            let mut out = [0.0; BLOCK];
+            vectorised!(simd => power(simd, &tones, count, &mut out));
+            out[..count].to_vec()
         });
         assert!(results.iter().all(|result| *result == results[0]));
         for (n, fast) in results[0].iter().enumerate() {

@@ -3,14 +3,9 @@
 use std::ops::Range;
 
 use crate::channel::{BLOCK, Block};
-use crate::math::lanes::{LANES, load, splat, vectorised};
+use crate::math::lanes::{LANES, Line, load, splat, values, vectorised};
 use crate::math::parallel;
 use crate::math::shuffle::store_by_lane;
-
-/// Sixteen values, on a cache line of their own.
-#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C, align(64))]
-pub struct Line(pub [f32; LANES]);
 
 /// Writes subframe `t` of the 16 blocks to `out[(t - subframes.start) × stride]`, for whole vectors of subframes.
 pub fn transpose(blocks: [&Block; LANES], subframes: Range<usize>, out: &mut [Line], stride: usize) {
@@ -61,9 +56,4 @@ impl BySubframe {
     pub fn at(&self, offset: usize) -> &[f32] {
         values(&self.lines[offset * self.width..][..self.width])
     }
-}
-
-#[inline]
-pub fn values(lines: &[Line]) -> &[f32] {
-    bytemuck::cast_slice(lines)
 }

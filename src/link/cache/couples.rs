@@ -1,7 +1,7 @@
 //! One CU's channel during a block: its own link, and those of its couples that have been read.
 
 use super::kernels::{Content, DirectBlock, couple_faders, couple_rates, couple_snrs, fade};
-use crate::channel::{BLOCK, Block, ChannelView, Fader, Link};
+use crate::channel::{BLOCK, Block, BlockPart, ChannelView, Fader, Link};
 use crate::mobility::{CuId, PairId};
 
 #[repr(C, align(64))]
@@ -25,7 +25,8 @@ impl CoupleBlock {
 /// What to compute, and how much of it to keep.
 #[derive(Clone, Copy)]
 pub struct Request {
-    pub block: i64,
+    /// From the present subframe on.
+    pub part: BlockPart,
     pub content: Content,
     /// Couples kept for one CU. Beyond that, a new one replaces one that is still in use.
     pub kept_couples: usize,
@@ -40,6 +41,7 @@ pub struct CuChannel {
     /// The pair and the block that each of `couples` holds.
     labels: Vec<(PairId, i64)>,
     couples: Vec<CoupleBlock>,
+    chosen: Option<usize>,
 }
 
 impl CuChannel {
@@ -52,32 +54,41 @@ impl CuChannel {
             direct_block: None,
             labels: Vec::new(),
             couples: Vec::new(),
+            chosen: None,
         }
     }
 
-    pub fn compute_direct(&mut self, view: ChannelView<'_>, block: i64) {
-        if self.direct_block.replace(block) == Some(block) {
+    pub fn compute_direct(&mut self, view: ChannelView<'_>, part: BlockPart) {
+        if self.direct_block.replace(part.block) == Some(part.block) {
             return;
         }
         let mut mean = [0.0; BLOCK];
-        view.channel.mean_block(Link::CuToBs { cu: self.cu.0 }, view.paths, block, &mut mean);
-        view.channel.fading_block(&self.fader, view.paths, block, &mut self.direct.snr);
+        view.channel.mean_block(Link::CuToBs { cu: self.cu.0 }, view.paths, part, &mut mean);
+        view.channel.fading_block(&self.fader, view.paths, part, &mut self.direct.snr);
         self.direct.finish(&mean);
     }
 
+    /// Makes `pair` the one that [`CuChannel::chosen`] gives.
     #[inline]
-    fn slot_of(&self, pair: PairId, block: i64) -> Option<usize> {
-        self.labels.iter().position(|&label| label == (pair, block))
+    pub fn choose(&mut self, view: ChannelView<'_>, pair: Option<PairId>, request: Request) {
+        self.chosen = pair.map(|pair| self.find(view, pair, request));
     }
 
-    /// The couple with `pair`, if it has been computed for `block`.
-    pub fn known_couple(&self, pair: PairId, block: i64) -> Option<&CoupleBlock> {
-        self.slot_of(pair, block).map(|slot| &self.couples[slot])
+    /// It holds until another couple is asked for.
+    #[inline]
+    pub fn chosen(&self) -> Option<&CoupleBlock> {
+        self.chosen.map(|slot| &self.couples[slot])
+    }
+
+    #[inline]
+    fn find(&mut self, view: ChannelView<'_>, pair: PairId, request: Request) -> usize {
+        let slot = self.labels.iter().position(|&label| label == (pair, request.part.block));
+        slot.unwrap_or_else(|| self.compute(view, pair, request))
     }
 
     #[inline]
     pub fn couple(&mut self, view: ChannelView<'_>, pair: PairId, request: Request) -> &CoupleBlock {
-        let slot = self.slot_of(pair, request.block).unwrap_or_else(|| self.compute(view, pair, request));
+        let slot = self.find(view, pair, request);
         &self.couples[slot]
     }
 
@@ -87,13 +98,13 @@ impl CuChannel {
             return slot;
         }
         let faders = couple_faders(view, self.cu, pair);
-        let idle = self.labels.iter().position(|label| label.1 < request.block - 1);
+        let idle = self.labels.iter().position(|label| label.1 < request.part.block - 1);
         let evicted = (self.labels.len() == request.kept_couples).then_some(pair.0 % request.kept_couples);
         if let Some(slot) = idle.or(evicted) {
             self.couples[slot].faders = faders;
             return slot;
         }
-        self.labels.push((pair, request.block));
+        self.labels.push((pair, request.part.block));
         self.couples.reserve_exact(1);
         self.couples.push(CoupleBlock { snrs: [[0.0; BLOCK]; 3], rates: [[0.0; BLOCK]; 2], faders });
         self.labels.len() - 1
@@ -102,16 +113,17 @@ impl CuChannel {
     #[inline(never)]
     fn compute(&mut self, view: ChannelView<'_>, pair: PairId, request: Request) -> usize {
         let slot = self.slot_for(view, pair, request);
-        self.labels[slot] = (pair, request.block);
+        self.labels[slot] = (pair, request.part.block);
         let CoupleBlock { snrs, rates, faders } = &mut self.couples[slot];
+        let subframes = request.part.from..BLOCK;
         let mut means = [[0.0; BLOCK]; 3];
         for (link, mean) in Link::of_couple(self.cu.0, pair.0)[1..].iter().zip(&mut means) {
-            view.channel.mean_block(*link, view.paths, request.block, mean);
+            view.channel.mean_block(*link, view.paths, request.part, mean);
         }
-        fade(view, faders, request.block, snrs);
+        fade(view, faders, request.part, snrs);
         match request.content {
-            Content::Rates => couple_rates(&self.direct, means.each_ref(), snrs, rates.each_mut(), 0..BLOCK),
-            Content::Snrs => couple_snrs(means.each_ref(), snrs, 0..BLOCK),
+            Content::Rates => couple_rates(&self.direct, means.each_ref(), snrs, rates.each_mut(), subframes),
+            Content::Snrs => couple_snrs(means.each_ref(), snrs, subframes),
         }
         slot
     }

@@ -6,7 +6,7 @@ use super::by_subframe::BySubframe;
 use super::couples::{CuChannel, Request};
 use super::kernels::{Content, LINK_NS};
 use super::table::{MAX_TABLE_BYTES, Table};
-use crate::channel::{BLOCK, ChannelView};
+use crate::channel::{BLOCK, BlockPart, ChannelView};
 use crate::cooperation::Snrs;
 use crate::math::lanes::LANES;
 use crate::math::parallel;
@@ -22,8 +22,6 @@ pub type Epoch = (i64, u64, usize);
 pub struct GainCache {
     request: Request,
     epoch: Option<Epoch>,
-    /// The present subframe, counted from the start of its block.
-    offset: usize,
     /// By row.
     channels: Vec<CuChannel>,
     direct: BySubframe,
@@ -35,9 +33,8 @@ pub struct GainCache {
 impl GainCache {
     pub fn new(content: Content) -> Self {
         Self {
-            request: Request { block: 0, content, kept_couples: KEPT_COUPLES },
+            request: Request { part: BlockPart::whole(0), content, kept_couples: KEPT_COUPLES },
             epoch: None,
-            offset: 0,
             channels: Vec::new(),
             direct: BySubframe::default(),
             table: Table::new(content, MAX_TABLE_BYTES),
@@ -50,9 +47,15 @@ impl GainCache {
         self.request.content
     }
 
+    /// The present subframe, counted from the start of its block.
+    #[inline]
+    fn offset(&self) -> usize {
+        self.request.part.from
+    }
+
     #[inline]
     pub(super) fn position(&self) -> (Option<Epoch>, usize) {
-        (self.epoch, self.offset)
+        (self.epoch, self.offset())
     }
 
     /// The subframe of the block before which the present epoch ends at the latest.
@@ -63,7 +66,7 @@ impl GainCache {
     /// Whether every couple is known for the present subframe.
     #[inline]
     pub(super) fn has_table(&self, view: ChannelView<'_>) -> bool {
-        self.table.holds(view.population, self.request.block, self.offset)
+        self.table.holds(view.population, self.request.part.block, self.offset())
     }
 
     /// Makes room for one shortlist of this length and the one that replaces it.
@@ -74,10 +77,10 @@ impl GainCache {
     /// Moves to `subframe`, which may be negative.
     #[inline]
     pub fn seek(&mut self, view: ChannelView<'_>, subframe: i64) {
-        self.request.block = subframe.div_euclid(BLOCK as i64);
-        self.offset = subframe.rem_euclid(BLOCK as i64) as usize;
-        let epoch = Some((self.request.block, view.population.presence_changes(), self.span.end));
-        if self.epoch != epoch || self.offset >= self.span.end {
+        self.request.part.block = subframe.div_euclid(BLOCK as i64);
+        self.request.part.from = subframe.rem_euclid(BLOCK as i64) as usize;
+        let epoch = Some((self.request.part.block, view.population.presence_changes(), self.span.end));
+        if self.epoch != epoch || self.offset() >= self.span.end {
             self.start_span(view);
         }
     }
@@ -85,9 +88,9 @@ impl GainCache {
     /// Once somebody has come or gone in a block, others are likely to, so the rest of it is laid out in small steps.
     fn start_span(&mut self, view: ChannelView<'_>) {
         let population = view.population;
-        let Request { block, content, .. } = self.request;
+        let Request { part: part @ BlockPart { block, .. }, content, .. } = self.request;
         let is_new_block = self.epoch.is_none_or(|(known, ..)| known != block);
-        let first = self.offset - self.offset % LANES;
+        let first = self.offset() - self.offset() % LANES;
         self.span = if is_new_block { 0..BLOCK } else { first..first + LANES };
         self.epoch = Some((block, population.presence_changes(), self.span.end));
         self.channels.retain(|channel| population.row_of(channel.cu).is_some());
@@ -98,7 +101,7 @@ impl GainCache {
             }
         }
         let link_ns = if is_new_block { LINK_NS } else { 1 };
-        parallel::for_each(&mut self.channels, link_ns, |_, channel| channel.compute_direct(view, block));
+        parallel::for_each(&mut self.channels, link_ns, |_, channel| channel.compute_direct(view, part));
         self.direct
             .fill(self.channels.len(), self.span.clone(), |row| self.channels[row].direct.values(content));
     }
@@ -106,19 +109,19 @@ impl GainCache {
     /// Computes every couple for the present subframe and those after it, if that is not done yet.
     #[inline]
     pub fn fill_table(&mut self, view: ChannelView<'_>) {
-        self.table.prepare(view, self.request.block, self.offset, |row| &self.channels[row.0].direct);
+        self.table.prepare(view, self.request.part.block, self.offset(), |row| &self.channels[row.0].direct);
     }
 
     /// One plane of a CU's couples, by column, in whole vectors. Call [`GainCache::fill_table`] first.
     #[inline]
     pub fn table_plane(&self, row: Row, plane: usize) -> &[f32] {
-        self.table.plane(row, self.offset, plane)
+        self.table.plane(row, self.offset(), plane)
     }
 
     /// The CUs' own links, by row, in whole vectors.
     #[inline]
     pub fn direct(&self) -> &[f32] {
-        self.direct.at(self.offset)
+        self.direct.at(self.offset())
     }
 
     /// One couple's planes.
@@ -127,11 +130,12 @@ impl GainCache {
         let content = self.content();
         let last = content.planes() - 1;
         if self.has_table(view) {
-            return self.table.couple(row, column, self.offset);
+            return self.table.couple(row, column, self.offset());
         }
+        let offset = self.offset();
         let couple = self.channels[row.0].couple(view, view.population.pair_in(column), self.request);
         let planes = couple.planes(content);
-        [planes[0][self.offset], planes[1][self.offset], planes[last][self.offset]]
+        [planes[0][offset], planes[1][offset], planes[last][offset]]
     }
 
     /// Fills `planes` with whole vectors of `subframes` of each CU's couple. A CU without one has its own link in each.
@@ -146,14 +150,12 @@ impl GainCache {
         // A short span mostly finds its couples computed already.
         let couple_ns = if subframes.len() > LANES { 3 * LINK_NS } else { LINK_NS / 4 };
         parallel::for_each(&mut self.channels, couple_ns, |row, channel| {
-            if let Some(pair) = partner(Row(row)) {
-                channel.couple(view, pair, request);
-            }
+            channel.choose(view, partner(Row(row)), request);
         });
         for (plane, values) in planes[..request.content.planes()].iter_mut().enumerate() {
             values.fill(self.channels.len(), subframes.clone(), |row| {
                 let channel = &self.channels[row];
-                match partner(Row(row)).and_then(|pair| channel.known_couple(pair, request.block)) {
+                match channel.chosen() {
                     Some(couple) => &couple.planes(request.content)[plane],
                     None => channel.direct.values(request.content),
                 }
@@ -162,13 +164,13 @@ impl GainCache {
     }
 
     pub fn direct_snr(&self, row: Row) -> f64 {
-        self.channels[row.0].direct.snr[self.offset].into()
+        self.channels[row.0].direct.snr[self.offset()].into()
     }
 
     pub fn couple_snrs(&mut self, view: ChannelView<'_>, row: Row, pair: PairId) -> Snrs {
-        let cu_bs = self.direct_snr(row);
+        let (cu_bs, offset) = (self.direct_snr(row), self.offset());
         let couple = self.channels[row.0].couple(view, pair, self.request);
-        let [cu_dt, dt_bs, dt_dr] = couple.snrs.each_ref().map(|snrs| snrs[self.offset].into());
+        let [cu_dt, dt_bs, dt_dr] = couple.snrs.each_ref().map(|snrs| snrs[offset].into());
         Snrs::new([cu_bs, cu_dt, dt_bs, dt_dr])
     }
 }

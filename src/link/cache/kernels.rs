@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use crate::channel::{BLOCK, Block, ChannelView, Fader, Link};
+use crate::channel::{BLOCK, Block, BlockPart, ChannelView, Fader, Link};
 use crate::math::lanes::{LANES, Lanes, ln_1p, load, splat, store, vectorised};
 use crate::mobility::{CuId, PairId};
 
@@ -66,9 +66,9 @@ pub fn couple_faders(view: ChannelView<'_>, cu: CuId, pair: PairId) -> [Fader; 3
     links.map(|link| view.channel.fader(link, cu.0))
 }
 
-pub fn fade(view: ChannelView<'_>, faders: &[Fader; 3], block: i64, out: &mut [Block; 3]) {
+pub fn fade(view: ChannelView<'_>, faders: &[Fader; 3], part: BlockPart, out: &mut [Block; 3]) {
     for (fader, out) in faders.iter().zip(out) {
-        view.channel.fading_block(fader, view.paths, block, out);
+        view.channel.fading_block(fader, view.paths, part, out);
     }
 }
 

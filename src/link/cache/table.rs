@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use super::by_subframe::{Line, values};
 use super::kernels::{Content, DirectBlock, LINK_NS};
 use super::slots::Slots;
 use super::table_row::{Filling, TableRow};
-use crate::channel::{BLOCK, Block, ChannelView, Link};
-use crate::math::lanes::LANES;
+use crate::channel::{BLOCK, Block, BlockPart, ChannelView, Link};
+use crate::math::lanes::{LANES, Line, values};
 use crate::math::parallel;
 use crate::mobility::{Column, Population, Row};
 
@@ -26,6 +25,8 @@ pub struct Table {
     /// The number of arrivals and departures that the rows and slots have followed.
     presence_changes: Option<u64>,
     rows: Vec<TableRow>,
+    /// Those of CUs who have left, whose memory newcomers take.
+    spare_rows: Vec<TableRow>,
     slots: Slots,
     pair_means: Vec<[Block; 2]>,
     /// Whether a row can be read as it is. If not, one subframe is gathered by row, plane and column.
@@ -43,6 +44,7 @@ impl Table {
             window: 0..0,
             presence_changes: None,
             rows: Vec::new(),
+            spare_rows: Vec::new(),
             slots: Slots::default(),
             pair_means: Vec::new(),
             is_in_order: true,
@@ -82,10 +84,10 @@ impl Table {
         if std::mem::replace(&mut self.presence_changes, changes) == changes {
             return Some(Vec::new());
         }
-        self.rows.retain(|row| population.row_of(row.cu).is_some());
+        self.spare_rows.extend(self.rows.extract_if(.., |row| population.row_of(row.cu).is_none()));
         for (row, cu) in population.cus() {
             if self.rows.get(row.0).is_none_or(|known| known.cu != cu) {
-                self.rows.insert(row.0, TableRow::new(cu));
+                self.rows.insert(row.0, TableRow::new(cu, self.spare_rows.pop()));
             }
         }
         self.is_in_order = false;
@@ -112,20 +114,21 @@ impl Table {
             self.is_in_order = self.slots.are_in_order(view.population);
             self.rows.iter_mut().for_each(|row| row.is_filled = false);
         }
+        let part = BlockPart { block, from: offset };
         self.gathered_offset = None;
         self.pair_means.resize(slots, [[0.0; BLOCK]; 2]);
         for (slot, [dt_bs, dt_dr]) in self.pair_means.iter_mut().enumerate() {
             if let Some(pair) =
                 self.slots.pairs()[slot].filter(|_| new_slots.as_ref().is_none_or(|new| new.contains(&slot)))
             {
-                view.channel.mean_block(Link::DtToBs { pair: pair.0 }, view.paths, block, dt_bs);
-                view.channel.mean_block(Link::DtToDr { pair: pair.0 }, view.paths, block, dt_dr);
+                view.channel.mean_block(Link::DtToBs { pair: pair.0 }, view.paths, part, dt_bs);
+                view.channel.mean_block(Link::DtToDr { pair: pair.0 }, view.paths, part, dt_dr);
             }
         }
         let filling = Filling {
             view,
             content: self.content,
-            block,
+            part,
             window: self.window.clone(),
             pairs: self.slots.pairs(),
             pair_means: &self.pair_means,
@@ -137,7 +140,7 @@ impl Table {
                 return row.fill(&filling, direct(Row(place)));
             }
             for &slot in new_slots.iter().flatten() {
-                row.fill_slot(&filling, direct(Row(place)), slot, offset);
+                row.fill_slot(&filling, direct(Row(place)), slot);
             }
         });
     }
@@ -145,12 +148,14 @@ impl Table {
     fn gather(&mut self, offset: usize) {
         self.gathered_offset = Some(offset);
         let mut gathered = std::mem::take(&mut self.gathered);
-        gathered.clear();
-        for row in 0..self.rows.len() {
-            for plane in 0..self.content.planes() {
-                let by_slot = self.by_slot(Row(row), offset, plane);
-                let columns = self.slots.of_columns().as_chunks::<LANES>().0;
-                gathered.extend(columns.iter().map(|slots| Line(slots.map(|slot| by_slot[slot]))));
+        let planes = self.content.planes();
+        let columns = self.slots.of_columns();
+        let width = columns.len() / LANES;
+        gathered.resize(self.rows.len() * planes * width, Line::default());
+        for (place, lines) in gathered.chunks_exact_mut(width.max(1)).enumerate() {
+            let by_slot = self.by_slot(Row(place / planes), offset, place % planes);
+            for (value, &slot) in bytemuck::cast_slice_mut::<_, f32>(lines).iter_mut().zip(columns) {
+                *value = by_slot[slot];
             }
         }
         self.gathered = gathered;

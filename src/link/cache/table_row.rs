@@ -1,18 +1,22 @@
 //! One CU's couples with all pairs, laid out so that one subframe's values lie side by side.
 
+use std::cell::RefCell;
 use std::ops::Range;
 
-use super::by_subframe::{Line, transpose, values};
+use bytemuck::Zeroable;
+
+use super::by_subframe::transpose;
 use super::kernels::{Content, DirectBlock, couple_faders, couple_rates, couple_snrs, fade};
-use crate::channel::{BLOCK, Block, ChannelView, Fader, Link};
-use crate::math::lanes::LANES;
+use crate::channel::{Block, BlockPart, ChannelView, Fader, Link};
+use crate::math::lanes::{LANES, Line, values};
 use crate::mobility::{CuId, PairId};
 
 /// What all rows are filled with.
 pub struct Filling<'a> {
     pub view: ChannelView<'a>,
     pub content: Content,
-    pub block: i64,
+    /// From the present subframe on.
+    pub part: BlockPart,
     /// Whole vectors of subframes of the block.
     pub window: Range<usize>,
     /// By slot: the pair, and its mean SNRs to the base station and to its receiver, which all channels share.
@@ -21,7 +25,15 @@ pub struct Filling<'a> {
     pub keeps_faders: bool,
 }
 
+impl Filling<'_> {
+    /// The whole vectors of the window that are not yet past.
+    fn subframes(&self) -> Range<usize> {
+        self.part.from - self.part.from % LANES..self.window.end
+    }
+}
+
 /// One CU's work on 16 pairs.
+#[derive(Zeroable)]
 #[repr(C, align(64))]
 struct Batch {
     /// Indexed by pair, plane and subframe.
@@ -29,13 +41,17 @@ struct Batch {
     scratch: Scratch,
 }
 
+#[derive(Zeroable)]
 #[repr(C, align(64))]
 struct Scratch {
     links: [Block; 3],
     mean: Block,
 }
 
-const NO_PLANES: [Block; 3] = [[0.0; BLOCK]; 3];
+thread_local! {
+    /// Clearing a new one for each row would take as long as computing a few of its couples.
+    static BATCH: RefCell<Box<Batch>> = RefCell::new(Box::new(Zeroable::zeroed()));
+}
 
 pub struct TableRow {
     pub cu: CuId,
@@ -47,8 +63,11 @@ pub struct TableRow {
 }
 
 impl TableRow {
-    pub fn new(cu: CuId) -> Self {
-        Self { cu, is_filled: false, lines: Vec::new(), faders: Vec::new() }
+    /// It takes over the memory of `spare`.
+    pub fn new(cu: CuId, spare: Option<Self>) -> Self {
+        let (lines, mut faders) = spare.map(|row| (row.lines, row.faders)).unwrap_or_default();
+        faders.clear();
+        Self { cu, is_filled: false, lines, faders }
     }
 
     /// The values of `width` lines from line `first` on.
@@ -68,28 +87,26 @@ impl TableRow {
         scratch: &mut Scratch,
         out: &mut [Block; 3],
     ) {
-        let Filling { view, block, content, .. } = *filling;
+        let Filling { view, part, content, .. } = *filling;
         let links = if content == Content::Rates { &mut scratch.links } else { &mut *out };
         match self.faders.get_mut(slot) {
-            Some(Some((known, faders))) if *known == pair => fade(view, faders, block, links),
-            Some(kept) => {
-                fade(view, &kept.insert((pair, couple_faders(view, self.cu, pair))).1, block, links)
-            }
-            None => fade(view, &couple_faders(view, self.cu, pair), block, links),
+            Some(Some((known, faders))) if *known == pair => fade(view, faders, part, links),
+            Some(kept) => fade(view, &kept.insert((pair, couple_faders(view, self.cu, pair))).1, part, links),
+            None => fade(view, &couple_faders(view, self.cu, pair), part, links),
         }
         view.channel.mean_block(
             Link::CuToDt { cu: self.cu.0, pair: pair.0 },
             view.paths,
-            block,
+            part,
             &mut scratch.mean,
         );
         let [dt_bs, dt_dr] = &filling.pair_means[slot];
         let means = [&scratch.mean, dt_bs, dt_dr];
         if content == Content::Snrs {
-            couple_snrs(means, links, filling.window.clone());
+            couple_snrs(means, links, filling.subframes());
         } else {
             let [cu_rates, d2d_rates, _] = out;
-            couple_rates(direct, means, &mut scratch.links, [cu_rates, d2d_rates], filling.window.clone());
+            couple_rates(direct, means, &mut scratch.links, [cu_rates, d2d_rates], filling.subframes());
         }
     }
 
@@ -103,8 +120,14 @@ impl TableRow {
             self.lines = vec![Line::default(); lines];
         }
         self.faders.resize_with(if filling.keeps_faders { filling.pairs.len() } else { 0 }, || None);
-        let mut batch =
-            Batch { couples: [NO_PLANES; LANES], scratch: Scratch { links: NO_PLANES, mean: [0.0; BLOCK] } };
+        BATCH.with_borrow_mut(|batch| self.fill_in_batches(filling, direct, batch));
+        self.is_filled = true;
+    }
+
+    fn fill_in_batches(&mut self, filling: &Filling<'_>, direct: &DirectBlock, batch: &mut Batch) {
+        let width = filling.pairs.len() / LANES;
+        let planes = filling.content.planes();
+        let skipped = (filling.subframes().start - filling.window.start) * planes * width;
         for (line, group) in filling.pairs.chunks(LANES).enumerate() {
             let Some(mut source) = group.iter().position(Option::is_some) else { continue };
             let mut sources = [0; LANES];
@@ -126,34 +149,30 @@ impl TableRow {
                 let blocks = sources.map(|lane| &batch.couples[lane][plane]);
                 transpose(
                     blocks,
-                    filling.window.clone(),
-                    &mut self.lines[plane * width + line..],
+                    filling.subframes(),
+                    &mut self.lines[skipped + plane * width + line..],
                     planes * width,
                 );
             }
         }
-        self.is_filled = true;
     }
 
-    /// Computes the couple with a pair that has just taken `slot`, for the subframes from `first` on.
-    pub fn fill_slot(&mut self, filling: &Filling<'_>, direct: &DirectBlock, slot: usize, first: usize) {
+    /// Computes the couple with a pair that has just taken `slot`.
+    pub fn fill_slot(&mut self, filling: &Filling<'_>, direct: &DirectBlock, slot: usize) {
         let Some(pair) = filling.pairs[slot] else { return };
         let width = filling.pairs.len() / LANES;
         let planes = filling.content.planes();
-        let mut couple = NO_PLANES;
-        self.compute(
-            filling,
-            direct,
-            slot,
-            pair,
-            &mut Scratch { links: NO_PLANES, mean: [0.0; BLOCK] },
-            &mut couple,
-        );
-        for subframe in first..filling.window.end {
+        let (first, end) = (filling.part.from, filling.window.end);
+        BATCH.with_borrow_mut(|batch| {
+            let Batch { couples: [couple, ..], scratch } = &mut **batch;
+            self.compute(filling, direct, slot, pair, scratch, couple);
             for (plane, values) in couple[..planes].iter().enumerate() {
-                let line = ((subframe - filling.window.start) * planes + plane) * width + slot / LANES;
-                self.lines[line].0[slot % LANES] = values[subframe];
+                let line = ((first - filling.window.start) * planes + plane) * width + slot / LANES;
+                for (lines, &value) in self.lines[line..].chunks_mut(planes * width).zip(&values[first..end])
+                {
+                    lines[0].0[slot % LANES] = value;
+                }
             }
-        }
+        });
     }
 }

@@ -1,7 +1,7 @@
 //! Who is on the air in one scheme's world, on which channel and at what power.
 
 use crate::fields::{Fields, Restored};
-use crate::math::lanes::LANES;
+use crate::math::lanes::{LANES, Line};
 use crate::mobility::{Role, User};
 
 /// Senders that count at their mean are added up in this many sums, in turn.
@@ -37,7 +37,7 @@ pub struct Air {
     announced: Vec<ChannelUse>,
     versions: u64,
     /// The powers of `channels` by vector of channels and place among the senders, for as many as `most_senders`.
-    side_by_side: Vec<[f32; LANES]>,
+    side_by_side: Vec<Line>,
     most_senders: usize,
     /// The numbers of CUs and of pairs.
     counts: [usize; 2],
@@ -79,7 +79,7 @@ impl Air {
 
     /// By place among a channel's senders: the powers on one vector of channels.
     #[inline]
-    pub(super) fn powers(&self, vector: usize) -> &[[f32; LANES]] {
+    pub(super) fn powers(&self, vector: usize) -> &[Line] {
         self.side_by_side.get(vector * self.most_senders..(vector + 1) * self.most_senders).unwrap_or(&[])
     }
 
@@ -125,12 +125,12 @@ impl Air {
         }
         self.most_senders = self.channels.iter().map(|channel| channel.powers.len()).max().unwrap_or(0);
         self.side_by_side.clear();
-        self.side_by_side.resize(self.channels.len().div_ceil(LANES) * self.most_senders, [0.0; LANES]);
+        self.side_by_side.resize(self.channels.len().div_ceil(LANES) * self.most_senders, Line::default());
         for (number, channel) in self.channels.iter().enumerate() {
             for (powers, &power) in
                 self.side_by_side[number / LANES * self.most_senders..].iter_mut().zip(&channel.powers)
             {
-                powers[number % LANES] = power;
+                powers.0[number % LANES] = power;
             }
         }
     }

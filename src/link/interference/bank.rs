@@ -1,12 +1,22 @@
 //! Sixteen listeners side by side: one kind of receiver, on one vector of channels.
 
 use super::air::{Air, SUMS};
-use super::listener::{Faded, Listener, Surroundings};
+use super::listener::{Listener, Surroundings};
 use crate::channel::{BLOCK, ChannelView, Receiver};
-use crate::math::lanes::{LANES, load, splat, store, vectorised};
+use crate::math::lanes::{LANES, Line, load, splat, store, values, vectorised};
 use crate::math::shuffle::store_by_lane;
 
 type Vector = [f32; LANES];
+
+/// One [`Faded`](super::listener::Faded) link on each channel. A channel that has none has a mean of 0.
+#[derive(Clone, Default)]
+#[repr(align(64))]
+struct FadedLinks {
+    /// Where their senders' powers stand in [`Air::powers`].
+    senders: [u32; LANES],
+    fadings: [u32; LANES],
+    means: Vector,
+}
 
 #[derive(Default)]
 pub struct Bank {
@@ -17,13 +27,11 @@ pub struct Bank {
     prepared: [Option<(Receiver, u64, i64)>; LANES],
     all_prepared: Option<(u64, i64)>,
     /// By place among the senders: the mean gains of those that do not fade.
-    means: Vec<Vector>,
+    means: Vec<Line>,
     /// The first link that fades on each channel, the second, and so on.
-    faded: Vec<[Option<Faded>; LANES]>,
-    /// For the same links: where their senders' powers stand in [`Air::powers`].
-    faded_senders: Vec<[u32; LANES]>,
+    faded: Vec<FadedLinks>,
     /// For one vector of subframes from `tile_start` on, by subframe and link: the gains of those links.
-    tile: Vec<Vector>,
+    tile: Vec<Line>,
     tile_start: Option<i64>,
     /// The subframe that was heard last, and the factors that turned SNRs into SINRs in it.
     heard: Option<i64>,
@@ -46,7 +54,13 @@ impl Bank {
             .then_some(self.factors[lane])
     }
 
-    /// The factors for the subframe that is on the air. `vector` is the bank's place among the vectors of channels.
+    /// What [`Bank::listen`] found in one lane.
+    #[inline]
+    pub fn factor(&self, lane: usize) -> f32 {
+        self.factors[lane]
+    }
+
+    /// Finds the factors for the subframe that is on the air. `vector` is the bank's place among the vectors of channels.
     #[inline]
     pub fn listen(
         &mut self,
@@ -55,14 +69,14 @@ impl Bank {
         view: ChannelView<'_>,
         air: &Air,
         vector: usize,
-    ) -> &Vector {
+    ) {
         if self.heard.replace(air.subframe) == Some(air.subframe) {
-            return &self.factors;
+            return;
         }
         let powers = air.powers(vector);
         if powers.is_empty() {
             self.factors = [1.0; LANES];
-            return &self.factors;
+            return;
         }
         let block = air.subframe.div_euclid(BLOCK as i64);
         if self.all_prepared.replace((air.version(), block)) != Some((air.version(), block)) {
@@ -70,28 +84,27 @@ impl Bank {
         }
         let step = air.subframe.rem_euclid(LANES as i64);
         if self.tile_start.replace(air.subframe - step) != Some(air.subframe - step) {
-            self.fill_tile(surroundings, block, (air.subframe - step).rem_euclid(BLOCK as i64) as usize);
+            self.fill_tile(surroundings, (air.subframe - step).rem_euclid(BLOCK as i64) as usize);
         }
         let gains = &self.tile[step as usize * self.faded.len()..][..self.faded.len()];
         vectorised!(simd => {
             let mut sums = [splat(simd, 0.0); SUMS];
             for (means, powers) in self.means.as_chunks::<SUMS>().0.iter().zip(powers.as_chunks::<SUMS>().0) {
                 for sum in 0..SUMS {
-                    sums[sum] += load(simd, &means[sum]) * load(simd, &powers[sum]);
+                    sums[sum] += load(simd, &means[sum].0) * load(simd, &powers[sum].0);
                 }
             }
             let mut interference = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-            let powers = powers.as_flattened();
-            for (gains, senders) in gains.iter().zip(&self.faded_senders) {
+            let powers = values(powers);
+            for (gains, FadedLinks { senders, .. }) in gains.iter().zip(&self.faded) {
                 let mut sent = [0.0; LANES];
                 for lane in 0..LANES {
                     sent[lane] = powers[(senders[lane] as usize).min(powers.len() - 1)];
                 }
-                interference += load(simd, gains) * load(simd, &sent);
+                interference += load(simd, &gains.0) * load(simd, &sent);
             }
             store(splat(simd, 1.0) / (interference + 1.0), &mut self.factors);
         });
-        &self.factors
     }
 
     #[inline(never)]
@@ -119,31 +132,32 @@ impl Bank {
                 }
                 None => Default::default(),
             };
-            self.means.resize(self.means.len().max(means.len()), [0.0; LANES]);
+            self.means.resize(self.means.len().max(means.len()), Line::default());
             for (place, all) in self.means.iter_mut().enumerate() {
-                all[lane] = means.get(place).copied().unwrap_or(0.0);
+                all.0[lane] = means.get(place).copied().unwrap_or(0.0);
             }
-            self.faded.resize(self.faded.len().max(faded.len()), [None; LANES]);
-            self.faded_senders.resize(self.faded.len(), [0; LANES]);
-            for (rank, (all, senders)) in self.faded.iter_mut().zip(&mut self.faded_senders).enumerate() {
-                all[lane] = faded.get(rank).copied();
-                senders[lane] = all[lane].map_or(0, |link| (link.sender * LANES + lane) as u32);
+            self.faded.resize(self.faded.len().max(faded.len()), FadedLinks::default());
+            for (rank, links) in self.faded.iter_mut().enumerate() {
+                let link = faded.get(rank);
+                links.senders[lane] = link.map_or(0, |link| (link.sender * LANES + lane) as u32);
+                links.fadings[lane] = link.map_or(0, |link| link.fading as u32);
+                links.means[lane] = link.map_or(0.0, |link| link.mean);
             }
         }
     }
 
     #[inline(never)]
-    fn fill_tile(&mut self, surroundings: &Surroundings, block: i64, offset: usize) {
+    fn fill_tile(&mut self, surroundings: &Surroundings, offset: usize) {
         let links = self.faded.len();
-        self.tile.resize(LANES * links, [0.0; LANES]);
+        self.tile.resize(LANES * links, Line::default());
         vectorised!(simd => for (rank, faded) in self.faded.iter().enumerate() {
             let mut square = [splat(simd, 0.0); LANES];
-            for (gains, link) in square.iter_mut().zip(faded) {
-                if let Some(link) = link {
-                    *gains = load(simd, &surroundings.gains.fading(block, link.fading)[offset..]) * link.mean;
-                }
+            for (lane, gains) in square.iter_mut().enumerate() {
+                // Where there is no link, any fading will do. Some link has had one, or there would be no ranks.
+                let fading = surroundings.gains.fading(faded.fadings[lane] as usize);
+                *gains = load(simd, &fading[offset..]) * faded.means[lane];
             }
-            store_by_lane(&square, self.tile[rank..].as_flattened_mut(), links * LANES);
+            store_by_lane(&square, bytemuck::cast_slice_mut(&mut self.tile[rank..]), links * LANES);
         });
     }
 }

@@ -121,12 +121,10 @@ impl Interference {
         for (banks, factors) in banks.iter_mut().zip(factors.iter_mut()) {
             factors.resize(channels.len().next_multiple_of(LANES), 1.0);
             for (vector, bank) in banks.iter_mut().enumerate() {
-                let heard = bank.listen(surroundings, spare, view, air, vector);
-                for (factor, channel) in factors.iter_mut().zip(channels.iter()) {
-                    if channel / LANES == vector {
-                        *factor = heard[channel % LANES];
-                    }
-                }
+                bank.listen(surroundings, spare, view, air, vector);
+            }
+            for (factor, channel) in factors.iter_mut().zip(channels.iter()) {
+                *factor = banks.get(channel / LANES).map_or(1.0, |bank| bank.factor(channel % LANES));
             }
         }
         // A CU that is alone has its own link in place of each of a couple's.

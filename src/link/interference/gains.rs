@@ -1,26 +1,46 @@
 //! The gains from other cells' senders to one cell's receivers. All schemes share them, and only those that
 //! are heard are computed.
 //!
-//! A mean gain is taken at the start of each block. Two blocks are kept, as a report in the first subframe of
-//! one holds the interference of the last subframe of the other.
+//! A mean gain is taken at the start of each block. Those of two blocks are kept, as a frame's plans may ask for the
+//! new one while reports still hold the interference of the old one's last subframe. Fading is asked for in order.
 
 use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
 
 use super::air::Air;
 use super::means::{CrossMeans, start_of};
-use crate::channel::{BLOCK, Block, ChannelView, Link, Receiver};
+use crate::channel::{BLOCK, Block, BlockPart, ChannelView, Link, Receiver};
 use crate::math::lanes::LANES;
 use crate::mobility::User;
+use crate::random::mixed;
 
 /// The spare values keep all links' values for one subframe from competing for the same few cache sets.
 #[repr(C, align(64))]
 struct Fading(Block, [f32; LANES]);
 
+/// Spreads a link's key, much faster than the standard hasher.
+#[derive(Default)]
+struct KeyHasher(u64);
+
+impl Hasher for KeyHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+    }
+
+    fn write_u64(&mut self, word: u64) {
+        self.0 = mixed(self.0 ^ word);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
 #[derive(Default)]
 struct Fadings {
     block: i64,
-    /// By sender, receiver and channel: the link's place in `blocks`.
-    places: HashMap<(User, Receiver, usize), usize>,
+    /// By its key: each link's place in `blocks`.
+    places: HashMap<u64, usize, BuildHasherDefault<KeyHasher>>,
     blocks: Vec<Fading>,
 }
 
@@ -29,7 +49,7 @@ pub struct CrossGains {
     is_static: bool,
     /// For even blocks, and for odd ones.
     means: [CrossMeans; 2],
-    fadings: [Fadings; 2],
+    fadings: Fadings,
 }
 
 fn parity(block: i64) -> usize {
@@ -65,23 +85,24 @@ impl CrossGains {
         to: Receiver,
         channel: usize,
     ) -> usize {
-        let Fadings { block: held, places, blocks } = &mut self.fadings[parity(block)];
+        let Fadings { block: held, places, blocks } = &mut self.fadings;
         if std::mem::replace(held, block) != block {
             places.clear();
         }
         let new_place = places.len();
-        *places.entry((from, to, channel)).or_insert_with(|| {
+        let link = Link::between(from, to);
+        *places.entry(view.channel.interference_key(link, channel)).or_insert_with(|| {
             if new_place == blocks.len() {
                 blocks.push(Fading([0.0; BLOCK], [0.0; LANES]));
             }
-            let fader = view.channel.interference_fader(Link::between(from, to), channel);
-            view.channel.fading_block(&fader, view.paths, block, &mut blocks[new_place].0);
+            let fader = view.channel.interference_fader(link, channel);
+            view.channel.fading_block(&fader, view.paths, BlockPart::whole(block), &mut blocks[new_place].0);
             new_place
         })
     }
 
     #[inline(always)]
-    pub fn fading(&self, block: i64, place: usize) -> &Block {
-        &self.fadings[parity(block)].blocks[place].0
+    pub fn fading(&self, place: usize) -> &Block {
+        &self.fadings.blocks[place].0
     }
 }

@@ -75,7 +75,7 @@ impl Listener {
         let offset = air.subframe.rem_euclid(BLOCK as i64) as usize;
         for link in &self.faded {
             interference +=
-                surroundings.gains.fading(block, link.fading)[offset] * link.mean * used.powers[link.sender];
+                surroundings.gains.fading(link.fading)[offset] * link.mean * used.powers[link.sender];
         }
         self.answer = (air.subframe, 1.0 / (1.0 + interference));
         self.answer.1

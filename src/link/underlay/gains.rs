@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::channel::{BLOCK, Block, ChannelView, Link, Receiver};
+use crate::channel::{BLOCK, Block, BlockPart, ChannelView, Link, Receiver};
 use crate::mobility::{CuId, PairId, User};
 
 #[derive(Default)]
@@ -76,7 +76,12 @@ impl UnderlayGains {
 
 fn snrs(view: ChannelView<'_>, link: Link, cu: CuId, block: i64) -> Block {
     let [mut means, mut fading] = [[0.0; BLOCK]; 2];
-    view.channel.mean_block(link, view.paths, block, &mut means);
-    view.channel.fading_block(&view.channel.fader(link, cu.0), view.paths, block, &mut fading);
+    view.channel.mean_block(link, view.paths, BlockPart::whole(block), &mut means);
+    view.channel.fading_block(
+        &view.channel.fader(link, cu.0),
+        view.paths,
+        BlockPart::whole(block),
+        &mut fading,
+    );
     std::array::from_fn(|subframe| fading[subframe] * means[subframe])
 }

@@ -11,6 +11,7 @@ use crate::mobility::Role;
 impl Transmission {
     /// Adds the pairs that underlay, and lowers their CUs' rates. `has_data(role, place)` says whether the user in
     /// a row or column has anything to send. One who has counts as sending for the whole subframe.
+    #[inline(never)]
     pub fn send_underlay(
         &mut self,
         allocation: &Allocation,

@@ -16,6 +16,7 @@ use crate::check::{Checked, within};
 use crate::cooperation::{Rates, Steps, UnderlaySnrs};
 use crate::fields::{Fields, Restored};
 use crate::matching::Pairing;
+use crate::math::lanes::{LANES, vectorised};
 use crate::mobility::{Role, Row};
 use crate::scheme::mode::Sharing;
 use crate::scheme::subframe::{Offer, Subframe, Valuation};
@@ -78,7 +79,7 @@ impl Average {
 }
 
 /// Multiplies `1 + weight` by about `e^push`.
-#[inline]
+#[inline(always)]
 fn pushed(weight: f64, push: f64, max_weight: f64) -> f64 {
     // (2 + x) / (2 - x) is all but e^x, so equal shortfalls and surpluses cancel.
     let push = push.max(-1.0);
@@ -120,12 +121,22 @@ impl Weights {
             let was_served = subframe.mac.queues.cu_was_served_since(row, subframe.index().saturating_sub(1));
             Some(if was_served { rate.max(promised) } else { rate })
         };
-        for (row, cu) in population.cus() {
-            if let Some(rate) = last_rate(row, service.min_rate()) {
-                let weight = &mut self.for_minimum[cu.0];
-                *weight = pushed(*weight, step * (1.0 - rate / service.min_rate()), max_weight);
+        let min_rate = service.min_rate();
+        // Two divisions for each CU are worth doing a vector at a time.
+        vectorised!(_simd => for (vector, cus) in population.present(Role::Cu).chunks(LANES).enumerate() {
+            let [mut weights, mut rates] = [[0.0; LANES]; 2];
+            for (lane, &cu) in cus.iter().enumerate() {
+                weights[lane] = self.for_minimum[cu];
+                rates[lane] = last_rate(Row(vector * LANES + lane), min_rate).unwrap_or(-1.0);
             }
-        }
+            for (weight, rate) in weights.iter_mut().zip(rates) {
+                let new = pushed(*weight, step * (1.0 - rate / min_rate), max_weight);
+                *weight = if rate < 0.0 { *weight } else { new };
+            }
+            for (&cu, weight) in cus.iter().zip(weights) {
+                self.for_minimum[cu] = weight;
+            }
+        });
         let Some(own) = &service.own_links else { return };
         // These start at their bound, on the CU's side.
         self.for_own_link.resize(self.for_minimum.len(), self.tuning.max_weight(LEAST_OWN_RATE));

@@ -2,7 +2,7 @@
 
 use super::view::Subframe;
 use crate::cooperation::Rates;
-use crate::mobility::{Column, CuId, PairId, Role, Row};
+use crate::mobility::{Column, CuId, PairId, Row};
 use crate::scheme::couples::Couple;
 use crate::scheme::mac::Mac;
 
@@ -19,10 +19,10 @@ impl Subframe<'_> {
             self.book_couple(row, column);
         }
         let is_underlaid = self.mac.allocation.underlay.iter().any(|decision| decision.row == row);
-        if self.mac.allocation.partners.of(row).is_some() || self.mac.busy_pairs[pair] || is_underlaid {
+        if self.mac.allocation.partners.of(row).is_some() || self.mac.busy_pairs[column.0] || is_underlaid {
             return self.mac.record_violation(format!("gave CU {cu} or pair {pair} two partners"));
         }
-        self.mac.busy_pairs[pair] = true;
+        self.mac.busy_pairs[column.0] = true;
         self.mac.allocation.partners.set(row, Some(PairId(pair)));
         self.mac.allocation.shares[row] = share;
         self.book_decisions(1, usize::from(is_fraction(share)));
@@ -53,12 +53,14 @@ impl Subframe<'_> {
     fn track_busy_pairs(&mut self) {
         let mac = &mut *self.mac;
         if mac.busy_pairs.is_empty() {
-            mac.busy_pairs.resize(self.context.view.population.count(Role::D2d), false);
-            for (_, pair) in mac.allocation.partners.couples() {
-                mac.busy_pairs[pair.0] = true;
+            let population = self.context.view.population;
+            mac.busy_pairs.resize(population.size().1, false);
+            for column in mac.allocation.partners.couples().filter_map(|(_, pair)| population.column_of(pair))
+            {
+                mac.busy_pairs[column.0] = true;
             }
             for decision in &mac.allocation.underlay {
-                mac.busy_pairs[decision.pair.0] = true;
+                mac.busy_pairs[decision.column.0] = true;
             }
         }
     }

@@ -1,10 +1,12 @@
 //! Pairing on instantaneous gains.
 
+use std::hint::select_unpredictable;
+
 use super::view::Subframe;
 use crate::cooperation::Rates;
 use crate::matching::{Pairing, WIDTH, sanitised};
 use crate::math::lanes::vectorised;
-use crate::mobility::{PairId, Row};
+use crate::mobility::Row;
 use crate::scheme::couples::Couple;
 use crate::scheme::mode::Sharing;
 
@@ -67,7 +69,10 @@ impl Subframe<'_> {
     /// The numbers of candidate couples, and of the pairs in them.
     pub(in crate::scheme) fn candidate_counts(&self) -> (usize, usize) {
         let (cus, pairs) = self.context.view.population.size();
-        self.mac.shortlist.as_ref().map_or((cus * pairs, pairs), |list| (list.couples(), list.pairs().len()))
+        self.mac
+            .shortlist
+            .as_ref()
+            .map_or((cus * pairs, pairs), |list| (list.couples().len(), list.pairs().len()))
     }
 
     /// Makes new couples, which stand at once. [`Subframe::hold_back_new_couples`] must follow.
@@ -123,21 +128,15 @@ impl Subframe<'_> {
     }
 
     fn fill_candidates(&mut self, payoff: impl Fn(usize, usize, Rates) -> f64) {
-        let population = self.context.view.population;
-        let mut csi = self.context.csi(&mut self.mac.link);
+        let (cus, pairs) = (self.cus(), self.pairs());
+        let Some(shortlist) = &self.mac.shortlist else { return };
         let table = &mut self.mac.matcher.table;
         table.fill_unacceptable();
-        for (row, cu) in population.cus() {
-            let candidates: &[PairId] =
-                self.mac.shortlist.as_ref().map_or(&[], |shortlist| shortlist.of_cu(row));
-            let least = if candidates.len() < population.size().1 { LEAST_WORTH } else { 0.0 };
-            for &pair in candidates {
-                if let Some(column) = population.column_of(pair) {
-                    let worth = payoff(cu.0, pair.0, csi.couple(row, column));
-                    table.set(row.0, column.0, if worth == 0.0 { least } else { worth });
-                }
-            }
-        }
+        self.context.csi(&mut self.mac.link).for_each_couple(shortlist.couples(), |row, column, rates| {
+            let least = if shortlist.of_cu(row).len() < pairs.len() { LEAST_WORTH } else { 0.0 };
+            let worth = payoff(cus[row.0], pairs[column.0], rates);
+            table.set(row.0, column.0, select_unpredictable(worth == 0.0, least, worth));
+        });
     }
 
     /// Parts the couples for which `must_part(cu, rates)` holds.

@@ -45,7 +45,7 @@ impl Subframe<'_> {
         if self.mac.allocation.partners.of(row).is_some() {
             return self.mac.record_violation(format!("put pair {pair} under CU {cu}, who has a relay"));
         }
-        if std::mem::replace(&mut self.mac.busy_pairs[pair], true) {
+        if std::mem::replace(&mut self.mac.busy_pairs[column.0], true) {
             return self.mac.record_violation(format!("gave pair {pair} two channels"));
         }
         if !(0.0..=1.0).contains(&power) {

@@ -195,7 +195,7 @@ impl<'a> Subframe<'a> {
     }
 
     /// Books the gains of the couples that stand, as far as they are not paid for.
-    #[inline]
+    #[inline(always)]
     pub(super) fn book_standing_couples(&mut self) {
         self.begin_reports();
         if std::mem::replace(&mut self.mac.reports.standing, true) {
@@ -207,11 +207,16 @@ impl<'a> Subframe<'a> {
             self.mac.reports.book_couples(&mut self.mac.ledger, count, pairs);
             self.mac.hear_pair_queues(&self.context);
         } else if self.mac.shortlist.is_some() {
-            for place in 0..self.couples().len() {
-                let Couple { row, column, .. } = self.couples()[place];
-                if !self.was_reported_as_candidate(row, column) {
-                    self.book_couple(row, column);
-                }
+            self.book_unlisted_couples();
+        }
+    }
+
+    #[inline(never)]
+    fn book_unlisted_couples(&mut self) {
+        for place in 0..self.couples().len() {
+            let Couple { row, column, .. } = self.couples()[place];
+            if !self.was_reported_as_candidate(row, column) {
+                self.book_couple(row, column);
             }
         }
     }
