@@ -7,6 +7,7 @@ use std::hash::Hash;
 
 use priority_queue::PriorityQueue;
 
+use crate::math::hash::QuickHash;
 use crate::units::Time;
 
 /// Something that can be scheduled. An event is pending at most once; scheduling it again moves it.
@@ -24,7 +25,7 @@ struct Slot {
 
 /// Pending events.
 pub struct EventQueue<E: Event> {
-    pending: PriorityQueue<E, Reverse<Slot>>,
+    pending: PriorityQueue<E, Reverse<Slot>, QuickHash>,
     scheduled: u64,
     /// When the first of them fires. Every subframe asks.
     next_time: Time,
@@ -32,7 +33,7 @@ pub struct EventQueue<E: Event> {
 
 impl<E: Event> Default for EventQueue<E> {
     fn default() -> Self {
-        Self { pending: PriorityQueue::new(), scheduled: 0, next_time: Time::NEVER }
+        Self { pending: PriorityQueue::with_default_hasher(), scheduled: 0, next_time: Time::NEVER }
     }
 }
 

@@ -4,6 +4,7 @@ use rand::{Rng, RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, UnitCircle};
 
+use crate::math::hash::mixed;
 use crate::units::Vec2;
 
 /// What a stream is for. The numbers are part of every result: never change one.
@@ -46,14 +47,6 @@ impl Seed {
     pub fn keyed_draws(self, purpose: Purpose) -> KeyedDraws {
         KeyedDraws(self.stream(purpose, 0, 0).0.next_u64())
     }
-}
-
-/// The mixing function of SplitMix64 (Steele, Lea and Flood, 2014).
-#[inline]
-pub fn mixed(word: u64) -> u64 {
-    let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    word ^ word >> 31
 }
 
 /// Random numbers as a hash of their keys.

@@ -18,7 +18,12 @@ impl Time {
 
     /// The nearest whole nanosecond, at most [`Time::NEVER`] in size.
     pub fn from_seconds(seconds: f64) -> Self {
-        Self(((seconds * 1e9).round() as i64).clamp(-Self::NEVER.0, Self::NEVER.0))
+        // The same as `round`, without its call into the system's library.
+        let nanoseconds = seconds * 1e9;
+        Self(
+            ((nanoseconds + 0.5_f64.next_down().copysign(nanoseconds)) as i64)
+                .clamp(-Self::NEVER.0, Self::NEVER.0),
+        )
     }
 
     pub fn seconds(self) -> f64 {

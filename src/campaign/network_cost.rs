@@ -8,8 +8,7 @@ use crate::mobility::Role;
 use crate::scenario::Point;
 use crate::scheme::{Family, SchemeSettings};
 
-/// Gains are kept for two blocks.
-const FADED_LINK_BYTES: f64 = 2.0 * (size_of::<Block>() + 64) as f64;
+const FADED_LINK_BYTES: f64 = (size_of::<Block>() + 64) as f64;
 const MEAN_GAIN_BYTES: f64 = 4.0;
 /// Each cell's scheme has sums for every user of the network, since any of them may come its way.
 const VISITOR_BYTES: f64 = 190.0;

@@ -4,6 +4,7 @@ use super::link::{Link, Receiver};
 use super::mean::{LinkMean, Propagation};
 use super::penetration::Penetration;
 use super::settings::ChannelSettings;
+use super::shadowing::Field;
 use crate::mobility::{FLOORS, Indoor, Paths, User};
 use crate::random::Seed;
 use crate::units::from_db;
@@ -44,7 +45,14 @@ impl LargeScale {
     ///
     /// Each end that is indoors adds the loss of its building. Only a pair's own two ends are in the same one.
     #[inline(always)]
-    pub fn link(&self, link: Link, site: usize, power_over_noise: f64, paths: &Paths) -> LinkMean<'_> {
+    pub fn link<'a>(
+        &'a self,
+        link: Link,
+        site: usize,
+        power_over_noise: f64,
+        paths: &Paths,
+        field: &'a mut Option<Field>,
+    ) -> LinkMean<'a> {
         let sender = paths.indoor(link.transmitter());
         let (propagation, buildings) = match link.receiver() {
             Receiver::BaseStation => (
@@ -56,7 +64,7 @@ impl LargeScale {
                 (&self.between_devices, [sender, paths.indoor(User::pair(pair))])
             }
         };
-        let mut mean = propagation.link(link.key(site), power_over_noise, self.seed);
+        let mut mean = propagation.link(link.key(site), power_over_noise, self.seed, field);
         for indoor in buildings.into_iter().flatten() {
             mean.power_over_noise *= from_db(-self.penetration.loss_db(indoor));
             mean.indoors_m += indoor.depth_m;

@@ -61,10 +61,18 @@ impl Propagation {
         }
     }
 
-    /// The link whose streams `key` names, outdoors and with no antenna gain.
+    /// The link whose streams `key` names, outdoors and with no antenna gain. Any shadowing is drawn into `field`,
+    /// which is too large to move about.
     #[inline(always)]
-    pub fn link(&self, key: u64, power_over_noise: f64, seed: Seed) -> LinkMean<'_> {
-        let field = self.shadowing.map(|_| Field::new(&mut seed.stream(Purpose::Shadowing, key, 0)));
+    pub fn link<'a>(
+        &'a self,
+        key: u64,
+        power_over_noise: f64,
+        seed: Seed,
+        field: &'a mut Option<Field>,
+    ) -> LinkMean<'a> {
+        let field =
+            self.shadowing.map(|_| &*field.insert(Field::new(&mut seed.stream(Purpose::Shadowing, key, 0))));
         let mut grid_offset = Vec2::ZERO;
         if self.is_sight_random {
             let mut dice = seed.stream(Purpose::LineOfSight, key, u64::MAX);
@@ -92,7 +100,7 @@ pub struct LinkMean<'a> {
     pub indoors_m: f64,
     /// The antenna of the receiver, which is then at the origin.
     pub sector: Option<Sector>,
-    field: Option<Field>,
+    field: Option<&'a Field>,
     /// Where this link's line-of-sight squares begin, in squares.
     grid_offset: Vec2,
     seed: Seed,
@@ -123,9 +131,9 @@ impl LinkMean<'_> {
         self.knot(0, tx, rx).snr
     }
 
-    /// The gain of `sector` towards a transmitter at `tx`.
-    pub fn antenna_gain(&self, sector: Sector, tx: Vec2) -> f64 {
-        sector.gain(tx, self.model.law.rise_m())
+    /// How far the base station's antenna is above the sender, if the model has heights.
+    pub fn rise_m(&self) -> Option<f64> {
+        self.model.law.rise_m()
     }
 
     /// The SNR before the antenna's gain, and not yet held within its range.
@@ -136,7 +144,7 @@ impl LinkMean<'_> {
     #[inline]
     fn knot(&self, subframe: usize, tx: Vec2, rx: Vec2) -> Knot {
         let knot = self.isotropic_knot(subframe, tx, rx);
-        let snr = self.sector.map_or(knot.snr, |sector| knot.snr * self.antenna_gain(sector, tx));
+        let snr = self.sector.map_or(knot.snr, |sector| knot.snr * sector.gain(tx, self.rise_m()));
         Knot { snr: snr.clamp(*SNR_RANGE.start(), *SNR_RANGE.end()), ..knot }
     }
 

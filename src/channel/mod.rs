@@ -5,6 +5,7 @@
 
 mod antenna;
 mod block;
+mod fader;
 mod fading;
 mod large_scale;
 mod law;
@@ -25,9 +26,10 @@ mod view;
 
 pub use self::antenna::Sector;
 pub use self::block::{BLOCK, Block, BlockPart};
+pub use self::fader::Fader;
 pub use self::fading::Fading;
 pub use self::link::{Link, MAX_USERS, Receiver};
-pub use self::model::{Channel, Fader, Radios};
+pub use self::model::{Channel, Radios};
 pub use self::power_control::PowerControl;
 pub use self::settings::ChannelSettings;
 pub use self::view::ChannelView;

@@ -1,22 +1,20 @@
 //! The channel of one replication, as one cell sees it.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::antenna::Sector;
 use super::block::{BLOCK, Block, BlockPart};
-use super::fading::{self, Fading};
+use super::fading::Fading;
 use super::large_scale::LargeScale;
 use super::link::{Link, Receiver};
 use super::mean::LinkMean;
 use super::motion::{Geometry, Pieces};
 use super::power_control::PowerControl;
-use super::rays::{Rays, Scattering};
+use super::rays::Scattering;
 use super::settings::{AcrossChannels, ChannelSettings};
-use super::sinusoids;
-use crate::math::lanes::vectorised;
+use super::shadowing::Field;
 use crate::mobility::{Paths, Sites, User};
-use crate::random::{Purpose, Seed};
+use crate::random::Seed;
 use crate::units::{SPEED_OF_LIGHT, Time, Vec2};
 
 /// What the channel needs to know of the radios.
@@ -41,18 +39,11 @@ pub struct Channel {
     site: usize,
     /// `None` if the antenna is the same all round.
     sector: Option<Sector>,
-    fading: Fading,
+    pub(super) fading: Fading,
     across_channels: AcrossChannels,
-    scattering: Option<Scattering>,
-    wavelengths_per_metre: f64,
-    seed: Seed,
-}
-
-/// One link on one channel. It belongs to the cell whose [`Channel`] made it.
-pub struct Fader {
-    link: Link,
-    key: u64,
-    rays: Option<Rays>,
+    pub(super) scattering: Option<Scattering>,
+    pub(super) wavelengths_per_metre: f64,
+    pub(super) seed: Seed,
 }
 
 fn sector_of(cell: usize, sites: &Sites) -> Option<Sector> {
@@ -102,7 +93,7 @@ impl Channel {
     }
 
     #[inline]
-    fn geometry<'a>(&'a self, paths: &'a Paths) -> Geometry<'a> {
+    pub(super) fn geometry<'a>(&'a self, paths: &'a Paths) -> Geometry<'a> {
         Geometry { paths, sites: &self.sites, site: self.site }
     }
 
@@ -113,8 +104,15 @@ impl Channel {
 
     /// The mean of a link whose sender uses `share` of its full power.
     #[inline(always)]
-    fn link_mean(&self, link: Link, share: f64, paths: &Paths) -> LinkMean<'_> {
-        let mut mean = self.large_scale.link(link, self.site, self.power_over_noise(link) * share, paths);
+    fn link_mean<'a>(
+        &'a self,
+        link: Link,
+        share: f64,
+        paths: &Paths,
+        field: &'a mut Option<Field>,
+    ) -> LinkMean<'a> {
+        let mut mean =
+            self.large_scale.link(link, self.site, self.power_over_noise(link) * share, paths, field);
         mean.sector = self.sector.filter(|_| link.ends_at_base_station());
         mean
     }
@@ -175,12 +173,13 @@ impl Channel {
     #[inline(always)]
     fn mean_snr_at_share(&self, link: Link, share: f64, paths: &Paths, time: Time) -> f64 {
         let (tx, rx, _) = self.geometry(paths).ends(link.path(), time);
-        self.link_mean(link.path(), share, paths).snr(tx.position, rx.position)
+        self.link_mean(link.path(), share, paths, &mut None).snr(tx.position, rx.position)
     }
 
     /// [`Channel::mean_snr`] in each subframe of a block.
     pub fn mean_block(&self, link: Link, paths: &Paths, part: BlockPart, out: &mut Block) {
-        let mean = self.link_mean(link.path(), self.share_on(link, paths, part.block), paths);
+        let mut field = None;
+        let mean = self.link_mean(link.path(), self.share_on(link, paths, part.block), paths, &mut field);
         for piece in Pieces::new(self.geometry(paths), link.path(), part, self.radios.subframe) {
             mean.fill(&piece, &mut out[piece.subframes.clone()]);
         }
@@ -208,9 +207,11 @@ impl Channel {
     ) -> impl Fn(Option<Sector>) -> f64 {
         let link = Link::between(user, Receiver::BaseStation);
         let (tx, rx, _) = Geometry { site, ..self.geometry(paths) }.ends(link, time);
-        let mean = self.large_scale.link(link, site, 1.0, paths);
+        let mut field = None;
+        let mean = self.large_scale.link(link, site, 1.0, paths, &mut field);
         let gain = mean.isotropic_snr(tx.position, rx.position);
-        move |sector| sector.map_or(gain, |sector| gain * mean.antenna_gain(sector, tx.position))
+        let rise_m = mean.rise_m();
+        move |sector| sector.map_or(gain, |sector| gain * sector.gain(tx.position, rise_m))
     }
 
     #[inline]
@@ -240,63 +241,17 @@ impl Channel {
         }
     }
 
+    /// The subframe of a block from which a user is gone for good; the block's length if it stays.
+    pub fn end_of_stay(&self, user: User, paths: &Paths, block: i64) -> usize {
+        let stay = (paths.gone_from(user).0 - self.start_of(block).0).max(0) as u64;
+        stay.div_ceil(self.radios.subframe.0 as u64).min(BLOCK as u64) as usize
+    }
+
     fn block_of(&self, time: Time) -> i64 {
         time.0.div_euclid(BLOCK as i64 * self.radios.subframe.0)
     }
 
     fn start_of(&self, block: i64) -> Time {
         Time(block * BLOCK as i64 * self.radios.subframe.0)
-    }
-
-    /// What is fixed about a link's fading on the channel of CU `cu`. Keeping it saves drawing it again.
-    pub fn fader(&self, link: Link, cu: usize) -> Fader {
-        self.fader_with_key(link, self.key_on_channel(link, cu))
-    }
-
-    /// The same for a link from another cell into this one, on the channel with this number.
-    pub fn interference_fader(&self, link: Link, channel_number: usize) -> Fader {
-        self.fader_with_key(link, self.interference_key(link, channel_number))
-    }
-
-    /// Names the random streams of such a link.
-    #[inline]
-    pub fn interference_key(&self, link: Link, channel_number: usize) -> u64 {
-        link.key_as_interference(self.cell, if self.is_flat() { 0 } else { channel_number })
-    }
-
-    #[inline(always)]
-    fn fader_with_key(&self, link: Link, key: u64) -> Fader {
-        let rays = self
-            .scattering
-            .map(|scattering| Rays::new(&self.seed.stream(Purpose::Fading, key, 0).words(), scattering));
-        Fader { link, key, rays }
-    }
-
-    /// The fading power, of mean 1, in each subframe of a block.
-    pub fn fading_block(&self, fader: &Fader, paths: &Paths, part: BlockPart, out: &mut Block) {
-        if let Some(rays) = &fader.rays {
-            // Most blocks are one piece, and need no room for later ones.
-            let (mut later, room) = (None, || [0.0; BLOCK]);
-            vectorised!(simd => for piece in Pieces::new(self.geometry(paths), fader.link, part, self.radios.subframe) {
-                let tones = rays.tones(simd, &piece, self.wavelengths_per_metre);
-                let Range { start, end } = piece.subframes;
-                let powers = if start == 0 { &mut *out } else { later.get_or_insert_with(room) };
-                sinusoids::power(simd, &tones, end - start, powers);
-                if let Some(powers) = &later {
-                    out[start..end].copy_from_slice(&powers[..end - start]);
-                }
-            });
-        } else if self.fading == Fading::Iid {
-            fading::independent(&mut self.seed.stream(Purpose::Fading, fader.key, part.block as u64), out);
-        } else {
-            out.fill(1.0);
-        }
-    }
-
-    /// For about how many subframes a link's fading stays much the same, from its ends' speeds at `time`.
-    pub fn coherence_subframes(&self, link: Link, paths: &Paths, time: Time) -> f64 {
-        let (tx, rx, _) = self.geometry(paths).ends(link, time);
-        let doppler_hz = [tx, rx].map(|end| end.velocity.length() * self.wavelengths_per_metre);
-        (self.fading.coherence_s(doppler_hz) / self.radios.subframe.seconds()).max(1.0)
     }
 }

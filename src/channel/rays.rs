@@ -34,6 +34,7 @@ impl Scattering {
     }
 }
 
+#[repr(C, align(64))]
 pub struct Rays {
     /// `u.x`, `u.y`, `v.x`, `v.y` and `c` of each ray.
     slopes: [[f32; RAYS]; 5],
@@ -57,22 +58,26 @@ pub fn stratum<S: Simd>(simd: S, first: usize, step: u32, shift: u32, jitter: La
 }
 
 impl Rays {
-    pub fn new(words: &[u32; 2 * RAYS], scattering: Scattering) -> Self {
+    pub const UNDRAWN: Self = Self {
+        slopes: [[0.0; RAYS]; 5],
+        phases: [0.0; RAYS],
+        scattering: Scattering { ambient_hz: 0.0, k_factor: 0.0 },
+        amplitude: 0.0,
+        steady: 0.0,
+        bend: [0.0; 2],
+    };
+
+    pub fn draw(&mut self, words: &[u32; 2 * RAYS], scattering: Scattering) {
         let k_factor = scattering.k_factor;
-        let mut rays = Self {
-            slopes: [[0.0; RAYS]; 5],
-            phases: [0.0; RAYS],
-            scattering,
-            amplitude: (1.0 / (RAYS as f64 * (1.0 + k_factor))).sqrt() as f32,
-            steady: (k_factor / (1.0 + k_factor)).sqrt() as f32,
-            bend: scattering.bend(),
-        };
-        vectorised!(simd => rays.draw(simd, words));
-        rays
+        self.scattering = scattering;
+        self.amplitude = (1.0 / (RAYS as f64 * (1.0 + k_factor))).sqrt() as f32;
+        self.steady = (k_factor / (1.0 + k_factor)).sqrt() as f32;
+        self.bend = scattering.bend();
+        vectorised!(simd => self.draw_directions(simd, words));
     }
 
     #[inline(always)]
-    fn draw<S: Simd>(&mut self, simd: S, words: &[u32; 2 * RAYS]) {
+    fn draw_directions<S: Simd>(&mut self, simd: S, words: &[u32; 2 * RAYS]) {
         // The top 5 bits of the second half of the words are left over for draws that the rays share.
         let spare = |index: usize| words[RAYS + index] >> 27;
         // A third of a cell's offset keeps any two rays from being exact mirror images.
@@ -91,8 +96,8 @@ impl Rays {
                 u = (u.0 - sin, u.1 - cos);
                 v = (v.0 + sin, v.1 + cos);
             }
-            for (slope, values) in [u.1, u.0, v.1, v.0, c].into_iter().zip(&mut self.slopes) {
-                store(slope, &mut values[first..]);
+            for (slope, values) in [u.1, u.0, v.1, v.0, c].iter().zip(&mut self.slopes) {
+                store(*slope, &mut values[first..]);
             }
             store(unit_interval::<S, 13>(others, 14), &mut self.phases[first..]);
         }
@@ -151,7 +156,8 @@ mod tests {
                 [tx_hz, rx_hz].map(|hz| Motion { position: Vec2::ZERO, velocity: Vec2::new(0.6, 0.8) * hz });
             let piece = Piece { subframes: 0..1, start_s: 0.0, subframe_s: 1e-3, tx, rx };
             let link = |_| {
-                let rays = Rays::new(&dice.words(), Scattering { ambient_hz, k_factor: 0.0 });
+                let mut rays = Rays::UNDRAWN;
+                rays.draw(&dice.words(), Scattering { ambient_hz, k_factor: 0.0 });
                 vectorised!(simd => rays.tones(simd, &piece, 1.0)).frequencies
             };
             let frequencies: Vec<f32> = (0..300).flat_map(link).collect();

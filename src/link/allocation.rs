@@ -63,7 +63,11 @@ impl Partners {
             && match (self.vectors(), other.vectors()) {
                 // Most cells have one vector, which needs no call to `memcmp`.
                 ([own], [others]) => {
-                    (0..LANES).fold(0, |differences, lane| differences | own[lane].0 ^ others[lane].0) == 0
+                    let mut differences = 0;
+                    for lane in 0..LANES {
+                        differences |= own[lane].0 ^ others[lane].0;
+                    }
+                    differences == 0
                 }
                 (own, others) => {
                     bytemuck::cast_slice::<_, u32>(own) == bytemuck::cast_slice::<_, u32>(others)

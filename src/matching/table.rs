@@ -8,6 +8,7 @@ const MAX_PAYOFF: f64 = 1e9;
 pub const WIDTH: usize = 8;
 
 /// What each pair would gain from each CU, in bit/s/Hz. A negative payoff marks an unacceptable couple.
+/// Payoffs above 1e9 are held as 1e9.
 ///
 /// There is a row for each CU that is present and a column for each such pair. Without traces everyone is
 /// always present, and rows and columns are simply the users' indexes.
@@ -21,6 +22,7 @@ pub struct PayoffTable {
 }
 
 /// A payoff as a table holds it: capped, and -1 if it is negative or NaN.
+#[inline]
 pub fn sanitised(payoff: f64) -> f64 {
     if payoff >= 0.0 { payoff.min(MAX_PAYOFF) } else { -1.0 }
 }

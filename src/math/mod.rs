@@ -1,6 +1,7 @@
 //! Numerical building blocks that give the same bits on every CPU.
 
 pub mod cancel;
+pub mod hash;
 pub mod lanes;
 pub mod parallel;
 pub mod quadrature;

@@ -109,7 +109,7 @@ impl ReportLog {
     }
 
     /// Books the gains of `couples` couples, to which all of `pairs` belong.
-    #[inline]
+    #[inline(always)]
     pub fn book_couples(&mut self, ledger: &mut Ledger, couples: usize, pairs: impl Iterator<Item = PairId>) {
         let mut new_senders = 0;
         if !self.last_sent.is_empty() {

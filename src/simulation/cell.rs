@@ -40,7 +40,7 @@ impl Radio {
     }
 
     /// Moves the channel to the present subframe.
-    #[inline]
+    #[inline(always)]
     pub fn begin_subframe(&mut self, world: &World) {
         let context = self.context(world, 0);
         context.link.seek(context.view, context.subframe);

@@ -61,7 +61,9 @@ fn a_vehicle_adds_a_normal_loss_that_is_never_negative_and_persists() {
         .map(|los| uplink(ChannelSettings { path_loss: street(los), ..ChannelSettings::default() }));
     let added_db = |cu: usize, distance_m: f64| {
         let [blocked, clear] = [&blocked, &clear].map(|model| {
-            model.link(Link::CuToBs { cu }.key(0), 2e11, SEED).snr(Vec2::new(distance_m, 0.0), Vec2::ZERO)
+            model
+                .link(Link::CuToBs { cu }.key(0), 2e11, SEED, &mut None)
+                .snr(Vec2::new(distance_m, 0.0), Vec2::ZERO)
         });
         to_db(clear / blocked)
     };
@@ -96,8 +98,9 @@ fn shadowing_has_its_deviation_and_decorrelation_distance() {
         let clear = uplink(ChannelSettings { path_loss: path_loss.clone(), ..ChannelSettings::default() });
         let shadowed = uplink(ChannelSettings { path_loss, shadowing, ..ChannelSettings::default() });
         let along = |cu: usize| {
-            let [clear, shadowed] =
-                [&clear, &shadowed].map(|model| model.link(Link::CuToBs { cu }.key(0), 2e11, SEED));
+            let (key, mut fields) = (Link::CuToBs { cu }.key(0), (None, None));
+            let clear = clear.link(key, 2e11, SEED, &mut fields.0);
+            let shadowed = shadowed.link(key, 2e11, SEED, &mut fields.1);
             let places = [0.0, 0.1, 0.5, 1.0, 2.0]
                 .map(|moved| Vec2::new(300.0, 0.0) + Vec2::new(0.6, 0.8) * (moved * distance_m));
             places
@@ -134,8 +137,9 @@ fn line_of_sight_has_its_probability_and_persists() {
         });
         let sees = |cu: usize, metres: u32| {
             let place = Vec2::new(100.0, 0.0).rotated(f64::from(metres) / 100.0);
-            let [drawn, clear] = [&drawn, &clear]
-                .map(|model| model.link(Link::CuToBs { cu }.key(0), 2e11, SEED).snr(place, Vec2::ZERO));
+            let [drawn, clear] = [&drawn, &clear].map(|model| {
+                model.link(Link::CuToBs { cu }.key(0), 2e11, SEED, &mut None).snr(place, Vec2::ZERO)
+            });
             drawn == clear
         };
         assert!((mean((0..20_000).map(|cu| f64::from(sees(cu, 0)))) - probability).abs() < 0.013);

@@ -156,7 +156,9 @@ fn a_high_user_in_uma_sees_the_site_more_often_and_may_break_at_a_roof() {
         let model = Propagation::new(&PathLoss::UMa(cell), &Shadowing::Off, 2.0, Some(height_m));
         let loss_db = |cu| {
             -to_db(
-                model.link(Link::CuToBs { cu }.key(0), 1e9, SEED).snr(Vec2::new(distance_m, 0.0), Vec2::ZERO)
+                model
+                    .link(Link::CuToBs { cu }.key(0), 1e9, SEED, &mut None)
+                    .snr(Vec2::new(distance_m, 0.0), Vec2::ZERO)
                     / 1e9,
             )
         };

@@ -1,6 +1,6 @@
 //! One CU's channel during a block: its own link, and those of its couples that have been read.
 
-use super::kernels::{Content, DirectBlock, couple_faders, couple_rates, couple_snrs, fade};
+use super::kernels::{Content, CoupleFaders, DirectBlock, couple_rates, couple_snrs};
 use crate::channel::{BLOCK, Block, BlockPart, ChannelView, Fader, Link};
 use crate::mobility::{CuId, PairId};
 
@@ -9,7 +9,7 @@ pub struct CoupleBlock {
     pub snrs: [Block; 3],
     /// Filled only for [`Content::Rates`].
     rates: [Block; 2],
-    faders: [Fader; 3],
+    faders: CoupleFaders,
 }
 
 impl CoupleBlock {
@@ -34,10 +34,11 @@ pub struct Request {
 
 pub struct CuChannel {
     pub cu: CuId,
-    pub direct: DirectBlock,
+    /// Boxed, like the fader, since rows move whenever a CU comes or goes.
+    pub direct: Box<DirectBlock>,
     /// The block that `direct` holds.
     direct_block: Option<i64>,
-    fader: Fader,
+    fader: Box<Fader>,
     /// The pair and the block that each of `couples` holds.
     labels: Vec<(PairId, i64)>,
     couples: Vec<CoupleBlock>,
@@ -46,11 +47,11 @@ pub struct CuChannel {
 
 impl CuChannel {
     pub fn new(view: ChannelView<'_>, cu: CuId) -> Self {
-        let fader = view.channel.fader(Link::CuToBs { cu: cu.0 }, cu.0);
+        let fader = Box::new(view.channel.fader(Link::CuToBs { cu: cu.0 }, cu.0));
         Self {
             cu,
             fader,
-            direct: DirectBlock::EMPTY,
+            direct: Box::new(DirectBlock::EMPTY),
             direct_block: None,
             labels: Vec::new(),
             couples: Vec::new(),
@@ -93,26 +94,28 @@ impl CuChannel {
     }
 
     /// The slot that has the pair's faders, or else one that has been idle for a block, or else a new one.
-    fn slot_for(&mut self, view: ChannelView<'_>, pair: PairId, request: Request) -> usize {
+    fn slot_for(&mut self, pair: PairId, request: Request) -> usize {
         if let Some(slot) = self.labels.iter().position(|label| label.0 == pair) {
             return slot;
         }
-        let faders = couple_faders(view, self.cu, pair);
         let idle = self.labels.iter().position(|label| label.1 < request.part.block - 1);
         let evicted = (self.labels.len() == request.kept_couples).then_some(pair.0 % request.kept_couples);
         if let Some(slot) = idle.or(evicted) {
-            self.couples[slot].faders = faders;
             return slot;
         }
         self.labels.push((pair, request.part.block));
         self.couples.reserve_exact(1);
-        self.couples.push(CoupleBlock { snrs: [[0.0; BLOCK]; 3], rates: [[0.0; BLOCK]; 2], faders });
+        self.couples.push(CoupleBlock {
+            snrs: [[0.0; BLOCK]; 3],
+            rates: [[0.0; BLOCK]; 2],
+            faders: CoupleFaders::UNDRAWN,
+        });
         self.labels.len() - 1
     }
 
     #[inline(never)]
     fn compute(&mut self, view: ChannelView<'_>, pair: PairId, request: Request) -> usize {
-        let slot = self.slot_for(view, pair, request);
+        let slot = self.slot_for(pair, request);
         self.labels[slot] = (pair, request.part.block);
         let CoupleBlock { snrs, rates, faders } = &mut self.couples[slot];
         let subframes = request.part.from..BLOCK;
@@ -120,7 +123,7 @@ impl CuChannel {
         for (link, mean) in Link::of_couple(self.cu.0, pair.0)[1..].iter().zip(&mut means) {
             view.channel.mean_block(*link, view.paths, request.part, mean);
         }
-        fade(view, faders, request.part, snrs);
+        faders.fade(view, self.cu, pair, request.part, snrs);
         match request.content {
             Content::Rates => couple_rates(&self.direct, means.each_ref(), snrs, rates.each_mut(), subframes),
             Content::Snrs => couple_snrs(means.each_ref(), snrs, subframes),

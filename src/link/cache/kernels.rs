@@ -61,14 +61,35 @@ impl DirectBlock {
 }
 
 /// The faders of a couple's three links besides the CU's own.
-pub fn couple_faders(view: ChannelView<'_>, cu: CuId, pair: PairId) -> [Fader; 3] {
-    let [_, links @ ..] = Link::of_couple(cu.0, pair.0);
-    links.map(|link| view.channel.fader(link, cu.0))
+pub struct CoupleFaders {
+    couple: Option<(CuId, PairId)>,
+    faders: [Fader; 3],
 }
 
-pub fn fade(view: ChannelView<'_>, faders: &[Fader; 3], part: BlockPart, out: &mut [Block; 3]) {
-    for (fader, out) in faders.iter().zip(out) {
-        view.channel.fading_block(fader, view.paths, part, out);
+impl CoupleFaders {
+    pub const UNDRAWN: Self = Self { couple: None, faders: [Fader::UNDRAWN; 3] };
+
+    pub fn forget(&mut self) {
+        self.couple = None;
+    }
+
+    /// Computes the fading of any couple. The faders are drawn unless it is the same as last time.
+    pub fn fade(
+        &mut self,
+        view: ChannelView<'_>,
+        cu: CuId,
+        pair: PairId,
+        part: BlockPart,
+        out: &mut [Block; 3],
+    ) {
+        if self.couple.replace((cu, pair)) != Some((cu, pair)) {
+            for (&link, fader) in Link::of_couple(cu.0, pair.0)[1..].iter().zip(&mut self.faders) {
+                view.channel.draw_fader(link, view.channel.key_on_channel(link, cu.0), fader);
+            }
+        }
+        for (fader, out) in self.faders.iter().zip(out) {
+            view.channel.fading_block(fader, view.paths, part, out);
+        }
     }
 }
 

@@ -3,13 +3,11 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use bytemuck::Zeroable;
-
 use super::by_subframe::transpose;
-use super::kernels::{Content, DirectBlock, couple_faders, couple_rates, couple_snrs, fade};
-use crate::channel::{Block, BlockPart, ChannelView, Fader, Link};
+use super::kernels::{Content, CoupleFaders, DirectBlock, couple_rates, couple_snrs};
+use crate::channel::{BLOCK, Block, BlockPart, ChannelView, Link};
 use crate::math::lanes::{LANES, Line, values};
-use crate::mobility::{CuId, PairId};
+use crate::mobility::{CuId, PairId, User};
 
 /// What all rows are filled with.
 pub struct Filling<'a> {
@@ -26,14 +24,14 @@ pub struct Filling<'a> {
 }
 
 impl Filling<'_> {
-    /// The whole vectors of the window that are not yet past.
-    fn subframes(&self) -> Range<usize> {
-        self.part.from - self.part.from % LANES..self.window.end
+    /// The whole vectors of the window that are not yet past, and in which `user` is still there.
+    fn subframes(&self, user: User) -> Range<usize> {
+        let end = self.view.channel.end_of_stay(user, self.view.paths, self.part.block).max(self.part.from);
+        self.part.from - self.part.from % LANES..self.window.end.min(end.next_multiple_of(LANES))
     }
 }
 
 /// One CU's work on 16 pairs.
-#[derive(Zeroable)]
 #[repr(C, align(64))]
 struct Batch {
     /// Indexed by pair, plane and subframe.
@@ -41,16 +39,20 @@ struct Batch {
     scratch: Scratch,
 }
 
-#[derive(Zeroable)]
 #[repr(C, align(64))]
 struct Scratch {
     links: [Block; 3],
     mean: Block,
+    /// For a table that keeps none.
+    faders: CoupleFaders,
 }
 
 thread_local! {
     /// Clearing a new one for each row would take as long as computing a few of its couples.
-    static BATCH: RefCell<Box<Batch>> = RefCell::new(Box::new(Zeroable::zeroed()));
+    static BATCH: RefCell<Box<Batch>> = RefCell::new(Box::new(Batch {
+        couples: [[[0.0; BLOCK]; 3]; LANES],
+        scratch: Scratch { links: [[0.0; BLOCK]; 3], mean: [0.0; BLOCK], faders: CoupleFaders::UNDRAWN },
+    }));
 }
 
 pub struct TableRow {
@@ -59,14 +61,13 @@ pub struct TableRow {
     /// Indexed by subframe of the window, plane and slot.
     lines: Vec<Line>,
     /// By slot, if faders are kept from block to block.
-    faders: Vec<Option<(PairId, [Fader; 3])>>,
+    faders: Vec<CoupleFaders>,
 }
 
 impl TableRow {
     /// It takes over the memory of `spare`.
     pub fn new(cu: CuId, spare: Option<Self>) -> Self {
-        let (lines, mut faders) = spare.map(|row| (row.lines, row.faders)).unwrap_or_default();
-        faders.clear();
+        let (lines, faders) = spare.map(|row| (row.lines, row.faders)).unwrap_or_default();
         Self { cu, is_filled: false, lines, faders }
     }
 
@@ -82,18 +83,16 @@ impl TableRow {
         &mut self,
         filling: &Filling<'_>,
         direct: &DirectBlock,
-        slot: usize,
-        pair: PairId,
+        (slot, pair): (usize, PairId),
+        subframes: Range<usize>,
         scratch: &mut Scratch,
         out: &mut [Block; 3],
     ) {
         let Filling { view, part, content, .. } = *filling;
         let links = if content == Content::Rates { &mut scratch.links } else { &mut *out };
-        match self.faders.get_mut(slot) {
-            Some(Some((known, faders))) if *known == pair => fade(view, faders, part, links),
-            Some(kept) => fade(view, &kept.insert((pair, couple_faders(view, self.cu, pair))).1, part, links),
-            None => fade(view, &couple_faders(view, self.cu, pair), part, links),
-        }
+        // These serve every cell and replication that the thread runs.
+        scratch.faders.forget();
+        self.faders.get_mut(slot).unwrap_or(&mut scratch.faders).fade(view, self.cu, pair, part, links);
         view.channel.mean_block(
             Link::CuToDt { cu: self.cu.0, pair: pair.0 },
             view.paths,
@@ -103,10 +102,10 @@ impl TableRow {
         let [dt_bs, dt_dr] = &filling.pair_means[slot];
         let means = [&scratch.mean, dt_bs, dt_dr];
         if content == Content::Snrs {
-            couple_snrs(means, links, filling.subframes());
+            couple_snrs(means, links, subframes);
         } else {
             let [cu_rates, d2d_rates, _] = out;
-            couple_rates(direct, means, &mut scratch.links, [cu_rates, d2d_rates], filling.subframes());
+            couple_rates(direct, means, &mut scratch.links, [cu_rates, d2d_rates], subframes);
         }
     }
 
@@ -119,7 +118,9 @@ impl TableRow {
         if self.lines.len() < lines {
             self.lines = vec![Line::default(); lines];
         }
-        self.faders.resize_with(if filling.keeps_faders { filling.pairs.len() } else { 0 }, || None);
+        self.faders.resize_with(if filling.keeps_faders { filling.pairs.len() } else { 0 }, || {
+            CoupleFaders::UNDRAWN
+        });
         BATCH.with_borrow_mut(|batch| self.fill_in_batches(filling, direct, batch));
         self.is_filled = true;
     }
@@ -127,7 +128,8 @@ impl TableRow {
     fn fill_in_batches(&mut self, filling: &Filling<'_>, direct: &DirectBlock, batch: &mut Batch) {
         let width = filling.pairs.len() / LANES;
         let planes = filling.content.planes();
-        let skipped = (filling.subframes().start - filling.window.start) * planes * width;
+        let subframes = filling.subframes(self.cu.into());
+        let skipped = (subframes.start - filling.window.start) * planes * width;
         for (line, group) in filling.pairs.chunks(LANES).enumerate() {
             let Some(mut source) = group.iter().position(Option::is_some) else { continue };
             let mut sources = [0; LANES];
@@ -136,8 +138,8 @@ impl TableRow {
                     self.compute(
                         filling,
                         direct,
-                        line * LANES + lane,
-                        pair,
+                        (line * LANES + lane, pair),
+                        subframes.clone(),
                         &mut batch.scratch,
                         &mut batch.couples[lane],
                     );
@@ -149,7 +151,7 @@ impl TableRow {
                 let blocks = sources.map(|lane| &batch.couples[lane][plane]);
                 transpose(
                     blocks,
-                    filling.subframes(),
+                    subframes.clone(),
                     &mut self.lines[skipped + plane * width + line..],
                     planes * width,
                 );
@@ -162,10 +164,10 @@ impl TableRow {
         let Some(pair) = filling.pairs[slot] else { return };
         let width = filling.pairs.len() / LANES;
         let planes = filling.content.planes();
-        let (first, end) = (filling.part.from, filling.window.end);
+        let Range { start: first, end } = filling.subframes(pair.into());
         BATCH.with_borrow_mut(|batch| {
             let Batch { couples: [couple, ..], scratch } = &mut **batch;
-            self.compute(filling, direct, slot, pair, scratch, couple);
+            self.compute(filling, direct, (slot, pair), first..end, scratch, couple);
             for (plane, values) in couple[..planes].iter().enumerate() {
                 let line = ((first - filling.window.start) * planes + plane) * width + slot / LANES;
                 for (lines, &value) in self.lines[line..].chunks_mut(planes * width).zip(&values[first..end])

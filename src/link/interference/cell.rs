@@ -45,7 +45,7 @@ impl Interference {
             surroundings: Surroundings {
                 cell,
                 faded_senders,
-                gains: CrossGains::new(is_static),
+                gains: CrossGains::new(is_static, faded_senders.saturating_mul(4 * cus)),
                 heard: Default::default(),
             },
             channels: (0..cus).collect(),

@@ -5,42 +5,26 @@
 //! new one while reports still hold the interference of the old one's last subframe. Fading is asked for in order.
 
 use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
 
 use super::air::Air;
 use super::means::{CrossMeans, start_of};
-use crate::channel::{BLOCK, Block, BlockPart, ChannelView, Link, Receiver};
+use crate::channel::{BLOCK, Block, BlockPart, ChannelView, Fader, Link, Receiver};
+use crate::math::hash::QuickHash;
 use crate::math::lanes::LANES;
 use crate::mobility::User;
-use crate::random::mixed;
+
+/// Room for up to this many links is set aside at once, since growing a list of blocks copies them all.
+const RESERVED_LINKS: usize = 1024;
 
 /// The spare values keep all links' values for one subframe from competing for the same few cache sets.
 #[repr(C, align(64))]
 struct Fading(Block, [f32; LANES]);
 
-/// Spreads a link's key, much faster than the standard hasher.
-#[derive(Default)]
-struct KeyHasher(u64);
-
-impl Hasher for KeyHasher {
-    fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
-    }
-
-    fn write_u64(&mut self, word: u64) {
-        self.0 = mixed(self.0 ^ word);
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
-    }
-}
-
 #[derive(Default)]
 struct Fadings {
     block: i64,
     /// By its key: each link's place in `blocks`.
-    places: HashMap<u64, usize, BuildHasherDefault<KeyHasher>>,
+    places: HashMap<u64, usize, QuickHash>,
     blocks: Vec<Fading>,
 }
 
@@ -50,6 +34,8 @@ pub struct CrossGains {
     /// For even blocks, and for odd ones.
     means: [CrossMeans; 2],
     fadings: Fadings,
+    /// Scratch space.
+    fader: Box<Fader>,
 }
 
 fn parity(block: i64) -> usize {
@@ -57,8 +43,11 @@ fn parity(block: i64) -> usize {
 }
 
 impl CrossGains {
-    pub fn new(is_static: bool) -> Self {
-        Self { is_static, means: Default::default(), fadings: Default::default() }
+    /// `faded_links` is a guess at how many fade at a time.
+    pub fn new(is_static: bool, faded_links: usize) -> Self {
+        let fadings =
+            Fadings { blocks: Vec::with_capacity(faded_links.min(RESERVED_LINKS)), ..Fadings::default() };
+        Self { is_static, means: Default::default(), fadings, fader: Box::new(Fader::UNDRAWN) }
     }
 
     /// Fills `out` with the mean SNR from each of `senders`, at full power.
@@ -91,12 +80,18 @@ impl CrossGains {
         }
         let new_place = places.len();
         let link = Link::between(from, to);
-        *places.entry(view.channel.interference_key(link, channel)).or_insert_with(|| {
+        let key = view.channel.interference_key(link, channel);
+        *places.entry(key).or_insert_with(|| {
             if new_place == blocks.len() {
                 blocks.push(Fading([0.0; BLOCK], [0.0; LANES]));
             }
-            let fader = view.channel.interference_fader(link, channel);
-            view.channel.fading_block(&fader, view.paths, BlockPart::whole(block), &mut blocks[new_place].0);
+            view.channel.draw_fader(link, key, &mut self.fader);
+            view.channel.fading_block(
+                &self.fader,
+                view.paths,
+                BlockPart::whole(block),
+                &mut blocks[new_place].0,
+            );
             new_place
         })
     }

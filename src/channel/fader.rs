@@ -1,0 +1,87 @@
+//! One link's small-scale fading, a block at a time.
+
+use std::ops::Range;
+
+use super::block::{BLOCK, Block, BlockPart};
+use super::fading::{self, Fading};
+use super::link::Link;
+use super::model::Channel;
+use super::motion::Pieces;
+use super::rays::Rays;
+use super::sinusoids;
+use crate::math::lanes::vectorised;
+use crate::mobility::Paths;
+use crate::random::Purpose;
+use crate::units::Time;
+
+/// What is fixed about the fading of one link on one channel. Keeping it saves drawing it again.
+///
+/// It belongs to the cell whose [`Channel`] drew it. It is large, so it is drawn in place.
+pub struct Fader {
+    link: Link,
+    key: u64,
+    /// They mean nothing unless the fading has rays.
+    rays: Rays,
+}
+
+impl Fader {
+    pub const UNDRAWN: Self = Self { link: Link::CuToBs { cu: 0 }, key: 0, rays: Rays::UNDRAWN };
+}
+
+impl Channel {
+    /// The fader of a link on the channel of CU `cu`.
+    #[inline]
+    pub fn fader(&self, link: Link, cu: usize) -> Fader {
+        let mut fader = Fader::UNDRAWN;
+        self.draw_fader(link, self.key_on_channel(link, cu), &mut fader);
+        fader
+    }
+
+    /// Names the random streams of a link from another cell into this one, on the channel with this number.
+    #[inline]
+    pub fn interference_key(&self, link: Link, channel_number: usize) -> u64 {
+        link.key_as_interference(self.cell(), if self.is_flat() { 0 } else { channel_number })
+    }
+
+    /// Makes `fader` that of the link whose random streams `key` names.
+    pub fn draw_fader(&self, link: Link, key: u64, fader: &mut Fader) {
+        fader.link = link;
+        fader.key = key;
+        if let Some(scattering) = self.scattering {
+            fader.rays.draw(&self.seed.stream(Purpose::Fading, key, 0).words(), scattering);
+        }
+    }
+
+    /// The fading power, of mean 1, in each subframe of a block.
+    pub fn fading_block(&self, fader: &Fader, paths: &Paths, part: BlockPart, out: &mut Block) {
+        if self.scattering.is_some() {
+            self.sum_rays(fader, paths, part, out);
+        } else if self.fading == Fading::Iid {
+            fading::independent(&mut self.seed.stream(Purpose::Fading, fader.key, part.block as u64), out);
+        } else {
+            out.fill(1.0);
+        }
+    }
+
+    #[inline]
+    fn sum_rays(&self, fader: &Fader, paths: &Paths, part: BlockPart, out: &mut Block) {
+        // Most blocks are one piece, and need no room for later ones.
+        let (mut later, room) = (None, || [0.0; BLOCK]);
+        vectorised!(simd => for piece in Pieces::new(self.geometry(paths), fader.link, part, self.subframe()) {
+            let tones = fader.rays.tones(simd, &piece, self.wavelengths_per_metre);
+            let Range { start, end } = piece.subframes;
+            let powers = if start == 0 { &mut *out } else { later.get_or_insert_with(room) };
+            sinusoids::power(simd, &tones, end - start, powers);
+            if let Some(powers) = &later {
+                out[start..end].copy_from_slice(&powers[..end - start]);
+            }
+        });
+    }
+
+    /// For about how many subframes a link's fading stays much the same, from its ends' speeds at `time`.
+    pub fn coherence_subframes(&self, link: Link, paths: &Paths, time: Time) -> f64 {
+        let (tx, rx, _) = self.geometry(paths).ends(link, time);
+        let doppler_hz = [tx, rx].map(|end| end.velocity.length() * self.wavelengths_per_metre);
+        (self.fading.coherence_s(doppler_hz) / self.subframe().seconds()).max(1.0)
+    }
+}
