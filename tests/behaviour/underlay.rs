@@ -92,3 +92,26 @@ fn on_fresh_reports_an_underlaid_cu_gets_its_minimum_in_every_subframe() {
         assert!(couples > 1000, "{couples}");
     }
 }
+
+/// The couples stand until the next pairing, by when a relay that is worth nothing now may be worth much.
+#[test]
+fn a_cu_keeps_a_listed_partner_that_is_worth_nothing_for_the_moment_in_every_mode() {
+    for sharing in ["Relay", "Underlay", "Either"] {
+        let scenario = format!(
+            r#"(radio: (link: Adaptive()), d2d: (link_m: (300, 400)), schemes: {{"s": PerSubframe(pairing: Optimal,
+                qos: Average(), candidates: Best(2), match_every: 100, sharing: {sharing})}})"#
+        );
+        let mut replication = start(&scenario, &[]);
+        replication.step().unwrap();
+        let subframe = replication.observe(0).unwrap();
+        let couples = subframe.couples();
+        for &cu in subframe.cus().iter().filter(|&&cu| couples.iter().all(|couple| couple.cu != cu)) {
+            let is_taken = |pair: &usize| couples.iter().any(|couple| couple.pair == *pair);
+            assert!(subframe.candidates(cu).iter().all(is_taken), "CU {cu} is alone under `{sharing}`");
+        }
+        assert!(
+            couples.iter().any(|couple| couple.payoff < 1e-4),
+            "no couple is worthless under `{sharing}`"
+        );
+    }
+}

@@ -1,6 +1,7 @@
 //! Pairing and deciding on instantaneous gains, for schemes whose couples may underlay.
 
 use super::deciding::is_fraction;
+use super::pairing::listed_worth;
 use super::view::Subframe;
 use crate::cooperation::{Rates, Steps, UnderlaySnrs};
 use crate::matching::{Pairing, sanitised};
@@ -54,12 +55,15 @@ impl Subframe<'_> {
         self.mac.matcher.table.reshape(cus, pairs);
         self.mac.matcher.table.fill_unacceptable();
         for (row, cu) in population.cus() {
-            for column in
-                self.candidates(cu.0).into_iter().filter_map(|pair| population.column_of(PairId(pair)))
-            {
+            let candidates = self.candidates(cu.0);
+            for column in candidates.iter().filter_map(|&pair| population.column_of(PairId(pair))) {
                 let payoff =
                     if pairing.is_blind() { 0.0 } else { payoff(self.best_offer(valuation, row, column).0) };
-                self.mac.matcher.table.set(row.0, column.0, payoff);
+                self.mac.matcher.table.set(
+                    row.0,
+                    column.0,
+                    listed_worth(payoff, candidates.len(), pairs.len()),
+                );
             }
         }
         self.mac.pair(pairing, self.context.rng(1, self.index()));

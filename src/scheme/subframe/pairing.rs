@@ -14,6 +14,12 @@ use crate::scheme::mode::Sharing;
 /// not on the list, and the CU could be left without a relay until the next pairing.
 const LEAST_WORTH: f64 = 1e-5;
 
+/// What a couple of this `worth` counts for, if its CU has so many `candidates` among all `pairs`.
+#[inline]
+pub(super) fn listed_worth(worth: f64, candidates: usize, pairs: usize) -> f64 {
+    select_unpredictable(worth == 0.0 && candidates < pairs, LEAST_WORTH, worth)
+}
+
 impl Subframe<'_> {
     /// The indexes of the pairs that `cu` may be matched with, in ascending order: its
     /// [shortlist](crate::Frame::shortlist), or else all pairs.
@@ -133,9 +139,8 @@ impl Subframe<'_> {
         let table = &mut self.mac.matcher.table;
         table.fill_unacceptable();
         self.context.csi(&mut self.mac.link).for_each_couple(shortlist.couples(), |row, column, rates| {
-            let least = if shortlist.of_cu(row).len() < pairs.len() { LEAST_WORTH } else { 0.0 };
             let worth = payoff(cus[row.0], pairs[column.0], rates);
-            table.set(row.0, column.0, select_unpredictable(worth == 0.0, least, worth));
+            table.set(row.0, column.0, listed_worth(worth, shortlist.of_cu(row).len(), pairs.len()));
         });
     }
 
