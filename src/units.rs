@@ -106,3 +106,19 @@ pub fn from_db(db: f64) -> f64 {
 pub fn to_db(ratio: f64) -> f64 {
     10.0 * libm::log10(ratio)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn seconds_round_to_the_nearest_nanosecond_and_halves_away_from_zero() {
+        let mut rng = crate::random::test_dice(1);
+        for _ in 0..100_000 {
+            let whole = libm::exp10(rng.between((-1.0, 17.0))).floor();
+            let part = [0.0, 0.5_f64.next_down(), 0.5, rng.uniform()][rng.below(4)];
+            let seconds = (whole + part) / [1e9, -1e9][rng.below(2)];
+            assert_eq!(Time::from_seconds(seconds).0, (seconds * 1e9).round() as i64, "{seconds}");
+        }
+    }
+}

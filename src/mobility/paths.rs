@@ -56,7 +56,9 @@ pub struct Paths {
 impl Members {
     fn new(role: Role, group: Group<'_>, sites: &Sites, seed: Seed) -> Self {
         let first_leg = |index| {
-            let mut path = Path { walker: Walker::new(), legs: VecDeque::new(), gone_from: Time::NEVER };
+            // Walkers get room for their turns at once. Most users of a long trace are absent, and need none.
+            let legs = VecDeque::with_capacity(if group.traced.is_empty() { 8 } else { 1 });
+            let mut path = Path { walker: Walker::new(), legs, gone_from: Time::NEVER };
             let leg = path.walker.next_leg(None, User { role, index }, &group, sites, seed);
             path.push(leg);
             path

@@ -137,3 +137,36 @@ fn the_written_scenario_repeats_a_run_that_starts_at_the_first_sample() {
         assert_eq!(lab.read("first/replications.csv"), lab.read("again/replications.csv"), "{flags}");
     }
 }
+
+/// A visitor's links are computed only for its stay, which here begins and ends inside a block of subframes.
+#[test]
+fn a_visitor_gets_the_rates_that_it_would_if_it_had_been_there_all_along() {
+    let rates = |[cu, pair]: [[f64; 2]; 2], delay: u32| {
+        let lab = Lab::new(&format!(
+            r#"(replications: 1, time: (duration_s: 0.6), radio: (min_rate_bps_hz: 0.3),
+            channel: (fading: Jakes(ambient_doppler_hz: 30)), signaling: (csi_delay_subframes: {delay}),
+            cellular: (mobility: Trace(file: "t.csv", id_prefix: "u")), d2d: (mobility: Trace(file: "t.csv", id_prefix: "car")),
+            schemes: {{"s": PerSubframe(pairing: Optimal)}})"#
+        ));
+        let stay = |id: &str, x: u32, [from, to]: [f64; 2]| format!("{from},{id},{x},0\n{to},{id},{x},0\n");
+        lab.write("t.csv", format!("time,id,x,y\n{}{}", stay("u", 500, cu), stay("car", 250, pair)));
+        lab.ok("run cell.ron -o out --log subframes");
+        let rows = lab.table("out/subframes.csv");
+        let visited = rows.iter().filter(|row| (301.0..370.0).contains(&number(row, "subframe")));
+        let rate = |row: &Row, column: &str| row[column].parse().unwrap_or(0.0);
+        Vec::<f64>::from_iter(visited.flat_map(|row| [rate(row, "cu_rate"), rate(row, "d2d_rate")]))
+    };
+    let (always, visit) = ([0.0, 0.6], [0.3005, 0.37]);
+    for delay in [0, 5] {
+        let expected = rates([always, always], delay);
+        assert!(expected.len() == 2 * 69 && expected.iter().sum::<f64>() > 69.0);
+        for stays in [[visit, always], [always, visit]] {
+            let found = rates(stays, delay);
+            assert_eq!(found.len(), expected.len());
+            // Fading is interpolated between other subframes, which moves its amplitude by 0.005 at most.
+            let error =
+                found.iter().zip(&expected).map(|(a, b)| (a - b).abs()).sum::<f64>() / found.len() as f64;
+            assert!(error < 0.01, "{stays:?} with a delay of {delay}: {error}");
+        }
+    }
+}
