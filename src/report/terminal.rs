@@ -47,6 +47,10 @@ pub fn for_terminal(summary: &Summary, width: usize) -> Result<String> {
     for sentence in headline::sentences(summary, frontier.as_ref())? {
         text += &paragraph(&sentence, width);
     }
+    // The table of all replications then has other figures for the same schemes.
+    if let Some(frontier) = frontier.as_ref().filter(|frontier| frontier.is_split && !is_long(frontier)) {
+        text += &paragraph(&words::picking(frontier), width);
+    }
     for caution in summary.cautions()? {
         text += &paragraph(&format!("Warning: {caution}"), width);
     }
