@@ -5,7 +5,6 @@
 
 use super::network_cost::NetworkCost;
 use super::precision::most_replications;
-use super::scheme_keys::SchemeKeys;
 use crate::channel::{Block, Fader};
 use crate::cooperation::Plan;
 use crate::link::MAX_TABLE_BYTES;
@@ -13,7 +12,7 @@ use crate::metrics::Metric;
 use crate::mobility::Role;
 use crate::output::LogOptions;
 use crate::scenario::{Point, Study};
-use crate::scheme::{Family, SchemeSettings};
+use crate::scheme::{Family, PairingSettings, SchemeSettings};
 use crate::simulation::Log;
 
 /// The subframes in a block, and one link's values for them.
@@ -85,17 +84,19 @@ pub fn users_in_a_cell(point: &Point) -> [f64; 2] {
 /// A whole custom scheme may pair at either timescale, so it counts as both.
 fn reads_every_plan(scheme: &SchemeSettings) -> bool {
     match scheme.family() {
-        Family::TwoTimescale => !matches!(SchemeKeys::of(scheme).pairing(), "Random" | "Strongest"),
+        Family::TwoTimescale => {
+            !matches!(scheme.pairing(), Some(PairingSettings::Random | PairingSettings::Strongest(_)))
+        }
         family => family == Family::Custom || scheme.shortlist().is_some(),
     }
 }
 
 /// The scheme's own table, and the copy that most pairing rules make of it.
 fn payoff_tables(scheme: &SchemeSettings, has_more_cus: bool) -> f64 {
-    match SchemeKeys::of(scheme).pairing() {
+    match scheme.pairing() {
         _ if scheme.family() == Family::Direct => 0.0,
-        "Optimal" if !has_more_cus => 1.0,
-        "Random" | "Strongest" => 1.0,
+        Some(PairingSettings::Optimal) if !has_more_cus => 1.0,
+        Some(PairingSettings::Random | PairingSettings::Strongest(_)) => 1.0,
         _ => 2.0,
     }
 }
@@ -136,7 +137,7 @@ fn cached_frames(point: &Point) -> f64 {
 
 /// How many partners of one CU the scheme may bring into the cache.
 fn cached_partners(point: &Point, logs: &LogOptions, scheme: &SchemeSettings) -> f64 {
-    let match_every = SchemeKeys::of(scheme).period("match_every") as f64;
+    let match_every = scheme.match_every() as f64;
     let pairings = (2.0 * BLOCK).min(point.timing.total as f64) / match_every;
     let keeps_couples = match_every > 1.0 || point.scenario.signaling.round_subframes > 0;
     match scheme.family() {

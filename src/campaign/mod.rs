@@ -17,7 +17,6 @@ mod precision;
 mod rare_events;
 mod resources;
 mod run_time;
-mod scheme_keys;
 mod shard_check;
 mod tasks;
 mod upgrade;

@@ -2,7 +2,6 @@
 //!
 //! The terms follow the caches in `link::interference`. They are fitted to runs of 7 to 57 cells.
 
-use super::scheme_keys::SchemeKeys;
 use crate::channel::{BLOCK, Block, Fading};
 use crate::mobility::Role;
 use crate::scenario::Point;
@@ -95,8 +94,7 @@ impl<'a> NetworkCost<'a> {
         let timing = &self.point.timing;
         let in_subframe = |scheme: &SchemeSettings| {
             self.listeners(scheme) * (self.faded_senders() * FADED_NS + self.senders * STEADY_NS)
-                + self.candidates(scheme) * self.senders * REPORTED_NS
-                    / SchemeKeys::of(scheme).period("match_every") as f64
+                + self.candidates(scheme) * self.senders * REPORTED_NS / scheme.match_every() as f64
         };
         let in_block = |scheme: &SchemeSettings| self.listeners(scheme) * self.senders;
         let mean_gains = if self.point.is_static() {

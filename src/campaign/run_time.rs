@@ -2,7 +2,6 @@
 
 use super::memory::users_in_a_cell;
 use super::network_cost::NetworkCost;
-use super::scheme_keys::SchemeKeys;
 use crate::channel::Fading;
 use crate::scenario::{Point, Study};
 use crate::scheme::{Family, Sharing};
@@ -51,7 +50,7 @@ fn replication_ns(point: &Point) -> f64 {
             let length = scheme.shortlist().map(|length| pairs.min(length as f64));
             couples_read += cus * length.unwrap_or(pairs);
             let powers = may_underlay * UNDERLAY_NS * cus * length.unwrap_or(pairs);
-            subframe += (pairing + powers) / SchemeKeys::of(scheme).period("match_every") as f64;
+            subframe += (pairing + powers) / scheme.match_every() as f64;
             if let Some(length) = length {
                 plans = couples;
                 frame += length * pairing;

@@ -1,6 +1,7 @@
 //! What is measured in a replication, and statistics over replications. Memory does not grow with time.
 
 mod collector;
+mod formulas;
 mod mean;
 mod metric;
 mod outcome;
@@ -9,6 +10,7 @@ mod quantile;
 mod silence;
 mod sinrs;
 mod statistics;
+mod student;
 mod timeline;
 mod timing;
 mod user_totals;

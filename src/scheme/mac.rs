@@ -4,14 +4,13 @@ use fearless_simd::Simd;
 
 use super::context::StepContext;
 use super::couples::Couples;
-use super::ledger::{Ledger, Message};
+use super::ledger::Ledger;
 use super::matcher::Matcher;
 use super::mode::Sharing;
 use super::reports::{PrepaidMeans, ReportLog};
 use super::service::{Guarantee, Service};
 use super::shortlist::Shortlist;
 use super::signaling::Signaling;
-use crate::channel::Link;
 use crate::fields::{Fields, Restored};
 use crate::link::{Allocation, Csi, LinkState, Transmission};
 use crate::matching::Pairing;
@@ -54,7 +53,7 @@ pub struct Mac {
     pub(super) reports: ReportLog,
     pub(super) report_every: u64,
     /// The mean gains that are needed in each frame, whatever the scheme itself asks for.
-    needed_means: PrepaidMeans,
+    pub(super) needed_means: PrepaidMeans,
     /// Whether anything has been decided in this subframe.
     pub(super) has_decided: bool,
     /// Whether any share in this subframe is neither 0 nor 1.
@@ -193,97 +192,6 @@ impl Mac {
         self.matcher.pair(pairing, rng, &mut self.ledger, &mut self.couples);
         if let Some(couple) = self.couples.list.iter().find(|couple| !couple.price.is_finite()) {
             self.record_violation(format!("set the price of CU {} to {}", couple.cu, couple.price));
-        }
-    }
-
-    /// Starts a frame of `length` subframes.
-    pub fn begin_frame(&mut self, context: &mut StepContext<'_>, length: u64) {
-        let population = context.view.population;
-        self.ledger.charge.begin_frame(length);
-        PrepaidMeans::Nothing.book_up_to(self.needed_means, &mut self.ledger, population);
-        self.reports.means = self.needed_means;
-        self.reports.paired_on_means = false;
-        for (row, _) in population.cus() {
-            self.expect_own_rate(context, row);
-            self.expect_demand(context, row);
-        }
-    }
-
-    fn expect_own_rate(&mut self, context: &StepContext<'_>, row: Row) {
-        let Some(own) = &mut self.service.own_links else { return };
-        let population = context.view.population;
-        let link = Link::CuToBs { cu: population.cu_in(row).0 };
-        let snr = context.planner.reported_mean(context.view, link, context.now);
-        let rate = context.planner.mean_rate(snr / context.noise_rise(row));
-        own.expected[row] = rate * self.ledger.direct_data_share(population.size().0);
-    }
-
-    /// Starts a subframe. If it is one of the scheme's period, each CU reports its own gain.
-    #[inline(always)]
-    pub fn begin_subframe(&mut self, context: &mut StepContext<'_>) {
-        self.ledger.charge.begin_subframe();
-        self.reports.begin_subframe();
-        if self.queues.exist() {
-            self.queues.begin_subframe(context.now, context.subframe_end());
-        }
-        if self.report_every == 1 || context.subframe.is_multiple_of(self.report_every) {
-            self.report_own_links(context);
-        }
-    }
-
-    /// Makes this a subframe with reports, unless it is one: each CU reports its gain, and all decisions lapse.
-    #[inline(always)]
-    pub fn report_own_links(&mut self, context: &mut StepContext<'_>) {
-        if self.reports.own_links {
-            return;
-        }
-        self.reports.own_links = true;
-        self.clear_decisions();
-        let cus = context.view.population.size().0;
-        self.ledger.book(Message::Gain, cus as u64);
-        self.ledger.book_headers(cus);
-        self.hear_cu_queues(context);
-        let population = context.view.population;
-        let mut csi = context.csi(&mut self.link);
-        csi.receive_own_links();
-        if let Some(own) = &mut self.service.own_links {
-            let data_share = self.ledger.direct_data_share(cus);
-            for (row, _) in population.cus() {
-                own.reported[row] = csi.best_direct_rate(row) * data_share;
-            }
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn clear_decisions(&mut self) {
-        self.allocation.clear();
-        self.has_decided = false;
-        self.has_fractions = false;
-        self.busy_pairs.clear();
-    }
-
-    /// Ends the scheme's turn. If there were reports, the rate steps are chosen on them.
-    #[inline(always)]
-    pub fn end_decisions(&mut self, context: &mut StepContext<'_>) {
-        if !self.reports.own_links {
-            return;
-        }
-        if self.has_fractions {
-            self.check_shares();
-        }
-        if !self.allocation.underlay.is_sorted_by_key(|decision| decision.row.0) {
-            self.allocation.underlay.sort_by_key(|decision| decision.row.0);
-        }
-        let (allocation, mut csi) = self.allocation_and_link(context);
-        csi.choose_steps(allocation);
-    }
-
-    #[inline(never)]
-    fn check_shares(&mut self) {
-        let Allocation { partners, shares, .. } = &self.allocation;
-        let wrong = partners.couples().find(|&(row, _)| !(0.0..=1.0).contains(&shares[row]));
-        if let Some((row, pair)) = wrong {
-            self.record_violation(format!("gave pair {} a share of {}, outside 0 to 1", pair.0, shares[row]));
         }
     }
 

@@ -25,6 +25,7 @@ mod shortlist;
 mod signaling;
 mod strongest;
 mod subframe;
+mod turn;
 mod underlay_plans;
 
 pub use self::context::StepContext;
@@ -38,6 +39,6 @@ pub use self::policy::{Policy, Threshold, Turn};
 pub use self::registry::{Parameters, Registry};
 pub use self::saved::SavedScheme;
 pub use self::service::Guarantee;
-pub use self::settings::{Family, SchemeSettings};
+pub use self::settings::{Family, PairingSettings, SchemeSettings};
 pub use self::signaling::Signaling;
 pub use self::subframe::Subframe;

@@ -1,6 +1,7 @@
 //! One replication: the loop that joins users, channel and schemes. Start reading at `step.rs`.
 
 mod accumulator;
+mod acknowledging;
 mod air_time;
 mod attachment;
 mod baseline;

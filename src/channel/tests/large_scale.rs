@@ -1,7 +1,6 @@
 //! Path loss, line of sight and shadowing against their published values.
 
 use super::*;
-use crate::channel::BlockPart;
 use crate::channel::law::Los;
 use crate::channel::mean::Propagation;
 use crate::channel::tr37885::{Blockers, V2vUrban};

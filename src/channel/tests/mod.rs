@@ -10,7 +10,6 @@ use super::law::LogNormal;
 use super::path_loss::PathLoss;
 use super::shadowing::Shadowing;
 use super::*;
-use crate::channel::BlockPart;
 use crate::math::lanes::tests::on_every_level;
 use crate::mobility::Paths;
 use crate::mobility::{Group, Mobility, Placement, Ring, Sites};

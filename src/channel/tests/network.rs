@@ -1,6 +1,5 @@
 //! Many cells: wrap-around, keys, antennas, walls, heights and power control.
 
-use crate::channel::BlockPart;
 use std::collections::HashSet;
 
 use super::*;

@@ -1,21 +1,14 @@
-//! The `schemes` section of a scenario, and building schemes from it.
+//! The keys of a scheme, and what they say about it.
 
 use serde::{Deserialize, Serialize};
 
-use super::built_in::{
-    Average, Direct, Instant, PairingRule, PerSubframe, Periods, QosControl, TwoTimescale, Weights,
-};
-use super::mode::Sharing;
-use super::policy::{Deadline, Tracking};
-use super::registry::{Custom, Registry};
-use super::saved::{SavedPolicy, SavedScheme};
-use super::strongest::Strongest;
-use crate::check::{Checked, Under, require, within};
 use crate::defaults::is_default;
-use crate::matching::{Auction, AuctionSettings, NoTransfer, Optimal, Random};
-
-/// The longest period, in subframes, and the longest shortlist.
-const MAX_COUNT: f64 = 1e9;
+use crate::matching::AuctionSettings;
+use crate::scheme::built_in::Average;
+use crate::scheme::mode::Sharing;
+use crate::scheme::policy::{Deadline, Tracking};
+use crate::scheme::registry::{Custom, Registry};
+use crate::scheme::strongest::Strongest;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum SchemeSettings {
@@ -28,15 +21,15 @@ pub enum SchemeSettings {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct TwoTimescaleSettings {
-    pairing: PairingSettings,
-    policy: PolicySettings,
+    pub(super) pairing: PairingSettings,
+    pub(super) policy: PolicySettings,
     #[serde(skip_serializing_if = "is_one")]
-    report_every: u64,
+    pub(super) report_every: u64,
     /// With packets, plans reserve time for this many times what a CU offers; 1 if not given.
     #[serde(skip_serializing_if = "Option::is_none")]
-    headroom: Option<f64>,
+    pub(super) headroom: Option<f64>,
     #[serde(skip_serializing_if = "is_default")]
-    sharing: Sharing,
+    pub(super) sharing: Sharing,
 }
 
 impl Default for TwoTimescaleSettings {
@@ -54,16 +47,16 @@ impl Default for TwoTimescaleSettings {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct PerSubframeSettings {
-    pairing: PairingSettings,
-    qos: Qos,
+    pub(super) pairing: PairingSettings,
+    pub(super) qos: Qos,
     #[serde(skip_serializing_if = "is_one")]
-    report_every: u64,
+    pub(super) report_every: u64,
     #[serde(skip_serializing_if = "is_one")]
-    match_every: u64,
+    pub(super) match_every: u64,
     #[serde(skip_serializing_if = "is_default")]
-    candidates: Candidates,
+    pub(super) candidates: Candidates,
     #[serde(skip_serializing_if = "is_default")]
-    sharing: Sharing,
+    pub(super) sharing: Sharing,
 }
 
 impl Default for PerSubframeSettings {
@@ -85,7 +78,7 @@ fn is_one(period: &u64) -> bool {
 
 /// How a per-subframe scheme looks after its CUs' quality of service.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-enum Qos {
+pub(super) enum Qos {
     /// A matched CU gets its minimum in every subframe.
     #[default]
     Instant,
@@ -95,14 +88,14 @@ enum Qos {
 
 /// The pairs that a CU may be matched with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-enum Candidates {
+pub(super) enum Candidates {
     #[default]
     All,
     Best(usize),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-enum PairingSettings {
+pub enum PairingSettings {
     Auction(AuctionSettings),
     Optimal,
     NoTransfer,
@@ -118,7 +111,7 @@ impl Default for PairingSettings {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-enum PolicySettings {
+pub(super) enum PolicySettings {
     #[default]
     Threshold,
     Tracking(Tracking),
@@ -153,6 +146,29 @@ impl SchemeSettings {
             Self::PerSubframe(settings) => settings.sharing,
             Self::Direct | Self::Custom(_) => Sharing::Relay,
         }
+    }
+
+    /// `None` if the scheme has no such key.
+    pub fn pairing(&self) -> Option<&PairingSettings> {
+        match self {
+            Self::TwoTimescale(settings) => Some(&settings.pairing),
+            Self::PerSubframe(settings) => Some(&settings.pairing),
+            Self::Direct | Self::Custom(_) => None,
+        }
+    }
+
+    /// 1 if the scheme has no such key.
+    pub fn report_every(&self) -> u64 {
+        match self {
+            Self::TwoTimescale(settings) => settings.report_every,
+            Self::PerSubframe(settings) => settings.report_every,
+            Self::Direct | Self::Custom(_) => 1,
+        }
+    }
+
+    /// 1 if the scheme has no such key.
+    pub fn match_every(&self) -> u64 {
+        if let Self::PerSubframe(settings) = self { settings.match_every } else { 1 }
     }
 
     /// Whether the scheme may ask for Theorem 1 at a frame's start.
@@ -243,114 +259,5 @@ impl SchemeSettings {
             }
             _ => None,
         }
-    }
-
-    /// Checks the settings and makes the scheme.
-    pub fn build(&self, registry: &Registry) -> Checked<Box<dyn SavedScheme>> {
-        Ok(match self {
-            Self::Direct => Box::new(Direct),
-            Self::TwoTimescale(settings) => Box::new(settings.build(registry)?),
-            Self::PerSubframe(settings) => Box::new(settings.build(registry)?),
-            Self::Custom(custom) => registry.schemes.make(custom, "scheme")?,
-        })
-    }
-}
-
-impl TwoTimescaleSettings {
-    fn build(&self, registry: &Registry) -> Checked<TwoTimescale> {
-        within("report_every", self.report_every as f64, 1.0..=MAX_COUNT)?;
-        within("headroom", self.headroom.unwrap_or(1.0), 1.0..=MAX_COUNT)?;
-        require(
-            self.sharing != Sharing::Underlay || self.policy == PolicySettings::Threshold,
-            "policy",
-            "under `Underlay` nobody takes turns, so `policy` would do nothing",
-            "remove `policy`, or use `sharing: Either`",
-        )?;
-        Ok(TwoTimescale {
-            pairing: self.pairing.build(registry).under("pairing")?,
-            policy: self.policy.build(registry).under("policy")?,
-            policy_has_state: matches!(self.policy, PolicySettings::Custom(_)),
-            report_every: self.report_every,
-        })
-    }
-}
-
-impl PerSubframeSettings {
-    fn build(&self, registry: &Registry) -> Checked<PerSubframe> {
-        within("report_every", self.report_every as f64, 1.0..=MAX_COUNT)?;
-        within("match_every", self.match_every as f64, 1.0..=MAX_COUNT)?;
-        let shortlist = match self.candidates {
-            Candidates::All => None,
-            Candidates::Best(length) => Some(length),
-        };
-        within("candidates", shortlist.unwrap_or(1) as f64, 1.0..=MAX_COUNT)?;
-        let pairing = self.pairing.build(registry).under("pairing")?;
-        let is_strongest = matches!(pairing, PairingRule::Strongest(_));
-        for (key, is_set) in [("match_every", self.match_every > 1), ("candidates", shortlist.is_some())] {
-            require(
-                !(is_strongest && is_set),
-                key,
-                format!("`Strongest` pairs once a frame on mean gains, so `{key}` would do nothing"),
-                format!("remove `{key}`, or choose another `pairing`"),
-            )?;
-        }
-        require(
-            shortlist.is_none() || self.pairing != PairingSettings::Random,
-            "candidates",
-            "`Random` pairs blindly, so it would not keep to `candidates`",
-            "remove `candidates`, or choose another `pairing`",
-        )?;
-        let qos = match &self.qos {
-            Qos::Instant => QosControl::Instant(Instant::default()),
-            Qos::Average(tuning) => {
-                let price_step = if let PairingSettings::Auction(auction) = &self.pairing {
-                    auction.price_step
-                } else {
-                    1.0
-                };
-                tuning.check(price_step).under("qos")?;
-                QosControl::Average(Weights::new(tuning.clone()))
-            }
-        };
-        let match_every = (!is_strongest).then_some(self.match_every);
-        Ok(PerSubframe {
-            pairing,
-            qos,
-            periods: Periods { report_every: self.report_every, match_every },
-            shortlist,
-        })
-    }
-}
-
-impl PairingSettings {
-    fn build(&self, registry: &Registry) -> Checked<PairingRule> {
-        Ok(PairingRule::OnPayoffs(match self {
-            Self::Auction(auction) => {
-                auction.check()?;
-                Box::new(Auction::new(auction.price_step, auction.warm_start))
-            }
-            Self::Optimal => Box::new(Optimal::default()),
-            Self::NoTransfer => Box::new(NoTransfer::default()),
-            Self::Random => Box::new(Random::default()),
-            Self::Strongest(rule) => return rule.check().map(|()| PairingRule::Strongest(rule.clone())),
-            Self::Custom(custom) => registry.pairings.make(custom, "pairing rule")?,
-        }))
-    }
-}
-
-impl PolicySettings {
-    fn build(&self, registry: &Registry) -> Checked<Option<Box<dyn SavedPolicy>>> {
-        Ok(Some(match self {
-            Self::Threshold => return Ok(None),
-            Self::Tracking(tracking) => {
-                tracking.check()?;
-                Box::new(tracking.clone())
-            }
-            Self::Deadline(deadline) => {
-                deadline.check()?;
-                Box::new(deadline.clone())
-            }
-            Self::Custom(custom) => registry.policies.make(custom, "policy")?,
-        }))
     }
 }
