@@ -34,6 +34,8 @@ pub fn run_command_of(program: &Path, scenario: &Path, threads: usize, overrides
     let mut command = Command::new(program);
     command.arg("run").arg(scenario).arg("-o").arg(scratch().join("run"));
     command.args(["--force", "--quiet", "--threads", &threads.to_string()]).stdout(Stdio::null());
+    // Warnings would break up the table. A run that fails is named, so that it can be repeated by hand.
+    command.stderr(Stdio::null());
     for assignment in ["replications=1", "time.warmup_s=0"].iter().chain(overrides) {
         command.args(["--set", assignment]);
     }

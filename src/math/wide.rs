@@ -1,6 +1,6 @@
 //! Sixteen lanes of `f64`, for the shares and sums that go with a vector of `f32` rates.
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Div, Mul, Sub};
 
 use fearless_simd::{f64x8, prelude::*};
 
@@ -39,13 +39,10 @@ impl<S: Simd> Wide<S> {
         (Self::load(self.0.simd, sums) + self).store(sums);
     }
 
-    /// `then` in the lanes that are above `bound`, and `otherwise` in the rest.
+    /// Neither may be NaN.
     #[inline(always)]
-    pub fn if_above(self, bound: Self, then: Self, otherwise: Self) -> Self {
-        Self(
-            self.0.simd_gt(bound.0).select(then.0, otherwise.0),
-            self.1.simd_gt(bound.1).select(then.1, otherwise.1),
-        )
+    pub fn min(self, other: Self) -> Self {
+        Self(self.0.min(other.0), self.1.min(other.1))
     }
 
     /// 1 in the lanes that are above `bound`, and 0 in the rest.
@@ -73,12 +70,15 @@ macro_rules! by_lane {
         }
     )*};
 }
-by_lane!(Add add, Sub sub, Mul mul);
+by_lane!(Add add, Sub sub, Mul mul, Div div);
 
 /// One number or a vector of them, so that a formula is written once for both.
-pub trait Real: Copy + Sub<Output = Self> + Mul<Output = Self> {
+pub trait Real: Copy + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> {
     /// `value`, in the same form as `self`.
     fn constant(self, value: f64) -> Self;
+
+    /// `then` where `self` is above `bound`, and `otherwise` elsewhere.
+    fn if_above(self, bound: Self, then: Self, otherwise: Self) -> Self;
 }
 
 impl Real for f64 {
@@ -86,11 +86,24 @@ impl Real for f64 {
     fn constant(self, value: f64) -> Self {
         value
     }
+
+    #[inline(always)]
+    fn if_above(self, bound: Self, then: Self, otherwise: Self) -> Self {
+        if self > bound { then } else { otherwise }
+    }
 }
 
 impl<S: Simd> Real for Wide<S> {
     #[inline(always)]
     fn constant(self, value: f64) -> Self {
         Self::splat(self.0.simd, value)
+    }
+
+    #[inline(always)]
+    fn if_above(self, bound: Self, then: Self, otherwise: Self) -> Self {
+        Self(
+            self.0.simd_gt(bound.0).select(then.0, otherwise.0),
+            self.1.simd_gt(bound.1).select(then.1, otherwise.1),
+        )
     }
 }

@@ -6,7 +6,7 @@ use super::delivery::{Delivered, energies};
 use crate::fields::{Fields, Restored};
 use crate::link::Transmission;
 use crate::math::lanes::{LANES, lanes_in};
-use crate::math::wide::Wide;
+use crate::math::wide::{Real, Wide};
 use crate::metrics::{Collector, Metric};
 use crate::mobility::{PerCu, Population, PresenceChange, Row};
 

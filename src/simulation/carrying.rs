@@ -1,13 +1,24 @@
 //! Carrying packets: nobody sends more than it has, and time that one side of a couple cannot fill goes to the other.
 
+use fearless_simd::Simd;
+
 use super::delivery::{Delivered, Underlaid};
 use crate::cooperation::shared_rates;
 use crate::link::Transmission;
+use crate::math::lanes::{LANES, vectorised};
+use crate::math::wide::{Real, Wide};
 use crate::metrics::Timing;
 use crate::mobility::{Column, Population, Role, Row};
 use crate::scheme::{Mac, StepContext};
 
-#[inline]
+/// The share of the data time in which a queue would empty at `rate`.
+#[inline(always)]
+fn time_to_empty<T: Real>(backlog_bits: T, rate: T, symbols: T, data_share: T) -> T {
+    let nothing = rate.constant(0.0);
+    backlog_bits.if_above(nothing, backlog_bits / (rate * symbols * data_share), nothing)
+}
+
+#[inline(always)]
 fn partner_column(mac: &Mac, population: &Population, row: Row) -> Option<Column> {
     population.column_of(mac.allocation().partners.of(row)?)
 }
@@ -22,50 +33,61 @@ impl Delivered {
         population: &Population,
         data_share: f64,
     ) {
-        // The share of the data time in which a queue would empty.
-        let need = |role: Role, place: usize, rate: f32| {
-            let backlog = mac.queues.backlog_bits(role, place);
-            if backlog > 0.0 { backlog / (f64::from(rate) * mac.symbols * data_share) } else { 0.0 }
-        };
-        let pairs_have_queues = mac.queues.of(Role::D2d).is_some();
-        for (row, _) in population.cus() {
-            let cu_need = need(Role::Cu, row.0, transmission.cu_sent[row]);
-            let d2d_need = match mac.allocation().partners.of(row) {
-                None => 0.0,
-                Some(_) if !pairs_have_queues => f64::INFINITY,
-                Some(pair) => population
-                    .column_of(pair)
-                    .map_or(0.0, |column| need(Role::D2d, column.0, transmission.d2d_sent[row])),
-            };
-            let share = mac.allocation().shares[row];
-            if cu_need < 1.0 - share || d2d_need < share {
-                let cu_share = cu_need.min(1.0 - share.min(d2d_need));
-                let d2d_share = d2d_need.min(1.0 - cu_need.min(1.0 - share));
-                self.set_shares(row, transmission, cu_share, d2d_share, data_share);
-            }
-        }
+        vectorised!(simd => for vector in 0..self.cu_rates.vectors().len() {
+            self.fit_couples(simd, vector, transmission, mac, population, data_share);
+        });
         let decisions = mac.allocation().underlay.iter().zip(&transmission.underlay);
         for (Underlaid { rate, time }, (decision, block)) in self.underlay.iter_mut().zip(decisions) {
-            let used = need(Role::D2d, decision.column.0, block.sent).min(1.0);
+            let backlog = mac.queues.backlog_bits(Role::D2d, decision.column.0);
+            let used = time_to_empty(backlog, block.sent.into(), mac.symbols, data_share).min(1.0);
             *rate *= used;
             *time *= used;
         }
     }
 
-    #[inline]
-    fn set_shares(
+    /// The same for one vector of rows.
+    #[inline(always)]
+    fn fit_couples<S: Simd>(
         &mut self,
-        row: Row,
+        simd: S,
+        vector: usize,
         transmission: &Transmission,
-        cu_share: f64,
-        d2d_share: f64,
+        mac: &Mac,
+        population: &Population,
         data_share: f64,
     ) {
-        self.cu_rates[row] =
-            shared_rates(1.0 - cu_share, transmission.cu_rates[row].into(), 0.0, data_share).0;
-        self.d2d_rates[row] = shared_rates(d2d_share, 0.0, transmission.d2d_rates[row].into(), data_share).1;
-        self.cu_times[row] = cu_share * f64::from(transmission.cu_sent[row] > 0.0) * data_share;
-        self.d2d_times[row] = d2d_share * f64::from(transmission.d2d_sent[row] > 0.0) * data_share;
+        let [mut cu_backlogs, mut d2d_backlogs] = [[0.0; LANES]; 2];
+        for (lane, row) in (0..LANES).zip(vector * LANES..population.size().0) {
+            cu_backlogs[lane] = mac.queues.backlog_bits(Role::Cu, row);
+            if let Some(column) = partner_column(mac, population, Row(row)) {
+                d2d_backlogs[lane] = mac.queues.backlog_bits(Role::D2d, column.0);
+            }
+        }
+        let (nothing, all) = (Wide::splat(simd, 0.0), Wide::splat(simd, 1.0));
+        let (symbols, data_share) = (Wide::splat(simd, mac.symbols), Wide::splat(simd, data_share));
+        let cu_sent = transmission.cu_sent.wide(simd, vector);
+        let d2d_sent = transmission.d2d_sent.wide(simd, vector);
+        let cu_need = time_to_empty(Wide::load(simd, &cu_backlogs), cu_sent, symbols, data_share);
+        let d2d_need = time_to_empty(Wide::load(simd, &d2d_backlogs), d2d_sent, symbols, data_share);
+
+        let share = mac.allocation().shares.wide(simd, vector);
+        let has_spare_time = (all - share).is_above(cu_need) + share.is_above(d2d_need);
+        let cu_share = cu_need.min(all - share.min(d2d_need));
+        let d2d_share = d2d_need.min(all - cu_need.min(all - share));
+        let (cu_rates, _) =
+            shared_rates(all - cu_share, transmission.cu_rates.wide(simd, vector), nothing, data_share);
+        let (_, d2d_rates) =
+            shared_rates(d2d_share, nothing, transmission.d2d_rates.wide(simd, vector), data_share);
+        for (values, fitted) in [
+            (&mut self.cu_rates, cu_rates),
+            (&mut self.d2d_rates, d2d_rates),
+            (&mut self.cu_times, cu_share * cu_sent.is_above(nothing) * data_share),
+            (&mut self.d2d_times, d2d_share * d2d_sent.is_above(nothing) * data_share),
+        ] {
+            has_spare_time
+                .if_above(nothing, fitted, values.wide(simd, vector))
+                .store(&mut values.vectors_mut()[vector]);
+        }
     }
 
     /// Takes what has arrived out of the queues. What was lost stays there, and is sent again.
