@@ -1,13 +1,14 @@
 //! What interference adds to the memory and the time of one cell.
 //!
-//! The terms follow the caches in `link::interference`. They are fitted to runs of 7 to 57 cells.
+//! The terms follow the caches in `link::interference`. They are fitted to runs of 7 to 183 cells.
 
 use crate::channel::{BLOCK, Block, Fading};
 use crate::mobility::Role;
 use crate::scenario::Point;
 use crate::scheme::{Family, SchemeSettings};
 
-const FADED_LINK_BYTES: f64 = (size_of::<Block>() + 64) as f64;
+/// A block of fading, and as much again for the rest that grows with the listeners.
+const FADED_LINK_BYTES: f64 = 2.0 * (size_of::<Block>() + 64) as f64;
 const MEAN_GAIN_BYTES: f64 = 4.0;
 /// Each cell's scheme has sums for every user of the network, since any of them may come its way.
 const VISITOR_BYTES: f64 = 190.0;
