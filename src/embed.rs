@@ -12,6 +12,7 @@ use crate::simulation::Log;
 
 pub use crate::campaign::Progress;
 pub use crate::cli::{Invocation, invoke};
+pub use crate::matching::MAX_PAYOFF;
 pub use crate::report::{for_terminal, metric_axis};
 pub use crate::scenario::presets::PRESETS;
 
@@ -23,13 +24,9 @@ pub fn run(study: &Study, options: &RunOptions, progress: &dyn Progress) -> Resu
 /// The logs of `study` that `name` stands for after `--log`.
 pub fn logs_named(name: &str, study: &Study) -> Result<Vec<Log>> {
     let name = name.trim();
-    let is_meant = |log: &Log| if name == "all" { log.applies_to(study) } else { name == log.name() };
-    let logs = Vec::from_iter(Log::ALL.into_iter().filter(is_meant));
-    if logs.is_empty() {
-        let names = Log::ALL.into_iter().map(Log::name).chain(["all"]);
-        return Err(Error::input(format!("there is no log `{name}`")).with_help(suggestion(name, names)));
-    }
-    Ok(logs)
+    let choice = Log::choice(name)
+        .map_err(|help| Error::input(format!("there is no log `{name}`")).with_help(help))?;
+    Ok(Log::chosen(&[choice], study))
 }
 
 /// The names of all metrics, in the order of the tables.

@@ -1,9 +1,7 @@
 //! Pairing by the best assignment on given scores.
 
+use d2dsim::embed::MAX_PAYOFF;
 use d2dsim::{Matching, Optimal, Pairing, PayoffTable, Rng};
-
-/// The engine caps a payoff at this, so larger scores would all tie.
-const LARGEST_PAYOFF: f64 = 1e9;
 
 /// Pairs for the largest sum of `score(row, column)`, and never where it is negative. It books what `Optimal` books.
 pub struct BestAssignment<F>(pub F);
@@ -14,7 +12,8 @@ impl<F: Fn(usize, usize) -> f64> Pairing for BestAssignment<F> {
         let width = payoffs.pairs().len();
         let all = (0..height).flat_map(|row| (0..width).map(move |column| (row, column)));
         let finite = all.map(|(row, column)| self.0(row, column)).filter(|score| score.is_finite());
-        let scale = LARGEST_PAYOFF / finite.fold(LARGEST_PAYOFF, f64::max);
+        // Scores above the cap would all tie.
+        let scale = MAX_PAYOFF / finite.fold(MAX_PAYOFF, f64::max);
         let scores = PayoffTable::from_fn(height, width, |row, column| scale * self.0(row, column));
         Optimal::default().pair(&scores, rng, matching);
     }

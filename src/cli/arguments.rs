@@ -56,7 +56,7 @@ fn metric(name: &str) -> Result<Metric, String> {
 #[command(next_help_heading = "Logs")]
 pub struct LogArguments {
     /// Extra tables, with commas: frames, subframes, payoffs, positions, packets, underlay, geometry, or all that apply
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = logs)]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = Log::choice)]
     log: Vec<Option<Log>>,
     /// Log only these seconds of the run, as in 10..20, 10.. or ..20
     #[arg(long, value_name = "FROM..TO", requires = "log", value_parser = time_range)]
@@ -71,21 +71,9 @@ pub struct LogArguments {
 
 impl LogArguments {
     pub fn options(&self, study: &Study) -> LogOptions {
-        let is_chosen =
-            |log: &Log| self.log.iter().any(|choice| choice.map_or(log.applies_to(study), |one| one == *log));
-        let kinds = Log::ALL.into_iter().filter(is_chosen).collect();
+        let kinds = Log::chosen(&self.log, study);
         let (from_s, to_s) = self.log_time.unwrap_or_default();
         LogOptions { kinds, from_s, to_s, users: self.log_users.clone(), gzip: self.gzip, has_steps: false }
-    }
-}
-
-/// `None` stands for all that apply to the study.
-fn logs(name: &str) -> Result<Option<Log>, String> {
-    match Log::ALL.into_iter().find(|log| log.name() == name.trim()) {
-        None if name.trim() != "all" => {
-            Err(suggestion(name, Log::ALL.iter().map(|log| log.name()).chain(["all"])))
-        }
-        choice => Ok(choice),
     }
 }
 

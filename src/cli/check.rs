@@ -105,11 +105,7 @@ pub fn describe(study: &Study, logs: &LogOptions) -> String {
         format!("roughly {} here, or {} on one core", duration(seconds / at_once as f64), duration(seconds)),
     );
     line("output", format!("about {} of tables and report", bytes(result_bytes(study))));
-    let shown = if logs.kinds.is_empty() {
-        Log::ALL.into_iter().filter(|log| log.applies_to(study)).collect()
-    } else {
-        logs.kinds.clone()
-    };
+    let shown = if logs.kinds.is_empty() { Log::chosen(&[None], study) } else { logs.kinds.clone() };
     for log in shown {
         let size = log_bytes(study, &LogOptions { kinds: vec![log], ..logs.clone() });
         line("", format!("--log {} adds about {}", log.name(), bytes(size)));

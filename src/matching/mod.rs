@@ -16,6 +16,8 @@ pub use self::optimal::Optimal;
 pub use self::outcome::{Matching, Messages};
 pub use self::pairing::Pairing;
 pub use self::random::Random;
+#[cfg(feature = "embed")]
+pub use self::table::MAX_PAYOFF;
 pub use self::table::{PayoffTable, WIDTH, sanitised};
 
 #[cfg(test)]

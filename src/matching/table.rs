@@ -3,7 +3,7 @@
 use fearless_simd::{f64x8, prelude::*};
 
 /// The largest payoff that a scheme may put in a table; an auction's length grows with it.
-const MAX_PAYOFF: f64 = 1e9;
+pub const MAX_PAYOFF: f64 = 1e9;
 /// Numbers in one vector of the pairing kernels.
 pub const WIDTH: usize = 8;
 

@@ -14,7 +14,7 @@ pub const LANES: usize = 16;
 pub type Lanes<S> = f32x16<S>;
 
 /// Sixteen values, on a cache line of their own. A vector that straddled two would be slow to load.
-#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
 pub struct Line(pub [f32; LANES]);
 

@@ -2,33 +2,28 @@
 
 use std::ops::{Index, IndexMut};
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Pod;
 use fearless_simd::Simd;
 
 use super::ids::{PresenceChange, Role, Row};
 use crate::fields::{Fields, Plain, Restored};
-use crate::math::lanes::LANES;
+use crate::math::lanes::{LANES, Line};
 use crate::math::wide::Wide;
-
-/// A vector that straddled two of these would be slow to load.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C, align(64))]
-struct CacheLine([u8; 64]);
 
 /// Values by [`Row`], of four or eight bytes each. Spare entries follow them, so that loops can work on whole vectors.
 #[derive(Clone, Debug)]
 pub struct PerCu<T> {
-    lines: Vec<CacheLine>,
+    lines: Vec<Line>,
     rows: usize,
     /// What a CU starts with.
     initial: T,
 }
 
 impl<T: Pod> PerCu<T> {
-    const LINES_A_VECTOR: usize = size_of::<[T; LANES]>() / size_of::<CacheLine>();
+    const LINES_A_VECTOR: usize = size_of::<[T; LANES]>() / size_of::<Line>();
 
     pub fn new(rows: usize, initial: T) -> Self {
-        const { assert!(size_of::<[T; LANES]>().is_multiple_of(size_of::<CacheLine>())) };
+        const { assert!(size_of::<[T; LANES]>().is_multiple_of(size_of::<Line>())) };
         let mut values = Self { lines: Vec::new(), rows, initial };
         values.fit_lines();
         values.reset();
@@ -36,7 +31,7 @@ impl<T: Pod> PerCu<T> {
     }
 
     fn fit_lines(&mut self) {
-        self.lines.resize(self.rows.div_ceil(LANES) * Self::LINES_A_VECTOR, CacheLine::zeroed());
+        self.lines.resize(self.rows.div_ceil(LANES) * Self::LINES_A_VECTOR, Line::default());
     }
 
     /// Without the spare entries.

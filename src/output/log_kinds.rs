@@ -1,11 +1,29 @@
 //! The names of the logs, and the studies that each applies to.
 
+use crate::check::suggestion;
 use crate::mobility::Role;
 use crate::scenario::{Point, Study};
 use crate::scheme::Sharing;
 use crate::simulation::Log;
 
 impl Log {
+    /// What a name after `--log` stands for: one log, or `None` for all that apply. The error suggests a name.
+    pub(crate) fn choice(name: &str) -> Result<Option<Self>, String> {
+        match Self::ALL.into_iter().find(|log| log.name() == name.trim()) {
+            None if name.trim() != "all" => {
+                Err(suggestion(name, Self::ALL.into_iter().map(Self::name).chain(["all"])))
+            }
+            choice => Ok(choice),
+        }
+    }
+
+    /// The logs of `study` that any of `choices` stands for.
+    pub(crate) fn chosen(choices: &[Option<Self>], study: &Study) -> Vec<Self> {
+        let is_chosen =
+            |log: &Self| choices.iter().any(|choice| choice.map_or(log.applies_to(study), |one| one == *log));
+        Self::ALL.into_iter().filter(is_chosen).collect()
+    }
+
     pub(crate) const ALL: [Self; 7] = [
         Self::Frames,
         Self::Subframes,

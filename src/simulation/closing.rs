@@ -9,24 +9,9 @@ use crate::mobility::{self, CuId, Population, PresenceChange, Role, User};
 use crate::scheme::{Mac, StepContext};
 
 impl Recorder {
-    /// Closes the interval, window, frame and time bin that end with the present subframe.
-    #[inline(always)]
-    pub fn close_what_ends(
-        &mut self,
-        mac: &mut Mac,
-        context: &StepContext<'_>,
-        timing: &Timing,
-        observer: &mut dyn Observer,
-    ) -> Result<()> {
-        if context.subframe + 1 == self.interval_end {
-            self.close_all(mac, context, timing, observer)
-        } else {
-            Ok(())
-        }
-    }
-
+    /// After the interval's last subframe: closes it, and any window, frame and time bin that end with it.
     #[inline(never)]
-    fn close_all(
+    pub fn close_what_ends(
         &mut self,
         mac: &mut Mac,
         context: &StepContext<'_>,

@@ -182,6 +182,9 @@ impl SchemeInstance {
             self.record_packets(context, timing, observer)?;
         }
         self.log_subframe(context, timing, observer)?;
-        self.recorder.close_what_ends(&mut self.mac, context, timing, observer)
+        if context.subframe + 1 == self.recorder.interval_end {
+            self.recorder.close_what_ends(&mut self.mac, context, timing, observer)?;
+        }
+        Ok(())
     }
 }

@@ -75,10 +75,8 @@ impl World {
             report_delay: scenario.signaling.csi_delay_subframes.into(),
         };
         world.extend_paths(0);
-        for role in Role::BOTH {
-            for index in 0..world.population.count(role) {
-                world.begin_leg(User { role, index }, Time::ZERO, events);
-            }
+        for user in User::all(Role::BOTH.map(|role| world.population.count(role))) {
+            world.begin_leg(user, Time::ZERO, events);
         }
         world
     }

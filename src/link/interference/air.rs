@@ -146,9 +146,9 @@ impl Air {
     /// Ends a frame, and returns by channel who sent in it, with their mean powers.
     pub fn end_frame(&mut self) -> Vec<Vec<(User, f64)>> {
         let length = std::mem::take(&mut self.frame_subframes) as f64;
-        let [cus, pairs] = self.counts;
+        let counts = self.counts;
         let means = |energies: &mut Vec<f64>| {
-            let users = (0..cus).map(User::cu).chain((0..pairs).map(User::pair));
+            let users = User::all(counts);
             let sent = users.zip(energies.iter_mut().map(std::mem::take)).filter(|(_, energy)| *energy > 0.0);
             sent.map(|(user, energy)| (user, energy / length)).collect()
         };

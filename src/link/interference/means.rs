@@ -39,9 +39,7 @@ impl CrossMeans {
         match to {
             Receiver::Dt(pair) | Receiver::Dr(pair) if view.channel.has_plain_device_links(view.paths) => {
                 if self.positions.is_empty() {
-                    let users = Role::BOTH
-                        .into_iter()
-                        .flat_map(|role| (0..view.paths.count(role)).map(move |index| User { role, index }));
+                    let users = User::all(Role::BOTH.map(|role| view.paths.count(role)));
                     self.positions.extend(users.map(|user| view.paths.position(user, time)));
                 }
                 let dt = self.positions[air.place_of(User::pair(pair))];
