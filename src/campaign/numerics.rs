@@ -3,16 +3,19 @@
 //! Each model has a *probe*: a tiny run that uses it. A scheme's results are labelled with the probes of the
 //! models that they use, and with no others. A release that changes one model therefore refuses only the
 //! stored results of that model, without anyone having to remember.
+//!
+//! Stored results carry a probe's *label*, which never changes. A build may use the label only while the probe gives
+//! all the numbers that `probe_results.txt` pins for it, and else labels its results with those that it does give.
 
 use std::fs::File;
 use std::sync::OnceLock;
 
 use crate::error::{IoContext, Result};
-use crate::metrics::Metric;
+use crate::metrics::SchemeOutcome;
 use crate::scenario::Study;
 use crate::scheme::{Registry, SchemeSettings};
 use crate::simulation::Replication;
-use crate::stored::{Key, format_1};
+use crate::stored::{Key, StoredScheme};
 
 const BASE: &str = r#"(
     time: (duration_s: 0.09, warmup_s: 0.01, subframe_ms: 1, subframes_per_frame: 40, outage_window_subframes: 30),
@@ -22,57 +25,60 @@ const BASE: &str = r#"(
     schemes: {"s": TwoTimescale(pairing: Optimal)},
 )"#;
 
-/// A marker, and the overrides that make [`BASE`] use the model. A run uses the model if the marker is a key or
-/// a choice in its settings; every run uses the empty marker's.
+/// For each probe: a hash of everything that it gives, and its marker. A test says when and how to change them.
+const PINNED_RESULTS: &str = include_str!("probe_results.txt");
+
+/// A marker, a label, and the overrides that make [`BASE`] use the model. A run uses the model if the marker is a key
+/// or a choice in its settings; every run uses the empty marker's.
 ///
-/// A new model or key gets one line here, in the release that brings it. Never edit a released line.
+/// A new model or key gets one line here, in the release that brings it. Never edit a released marker or label.
 #[rustfmt::skip]
-const PROBES: &[(&str, &[&str])] = &[
-    ("", &[]),
-    ("Iid", &["channel.fading=Iid"]),
-    ("Jakes", &["channel.fading=Jakes()", "d2d.mobility=Linear()"]),
-    ("Rician", &["channel.fading=Rician()", "d2d.mobility=Linear()"]),
-    ("UMa", &["channel.path_loss=UMa()", "channel.device_path_loss=PowerLaw(exponent: 3)", "radio.min_rate_bps_hz=0.1"]),
-    ("UMi", &["channel.path_loss=UMi()", "channel.device_path_loss=PowerLaw(exponent: 3)", "radio.min_rate_bps_hz=0.01"]),
-    ("V2vUrban", &["channel.device_path_loss=V2vUrban()", "radio.min_rate_bps_hz=0.3"]),
-    ("LogNormal", &["channel.shadowing=LogNormal()", "d2d.mobility=Linear()"]),
-    ("Standard", &["channel=(path_loss: UMa(), shadowing: Standard, fading: Off)", "radio.min_rate_bps_hz=0.1"]),
-    ("Linear", &["d2d.mobility=Linear()", "cellular.mobility=Linear()"]),
-    ("RandomDirection", &["cellular.mobility=RandomDirection(speed_mps: (20, 40), mean_leg_s: 0.05)"]),
-    ("GaussMarkov", &["d2d.mobility=GaussMarkov(step_s: 0.04)"]),
-    ("RandomWaypoint", &["d2d.mobility=RandomWaypoint(speed_mps: (900, 1000))"]),
-    ("Trace", &[r#"d2d=(mobility: Trace(file: "builtin:streets.csv", id_prefix: "car", origin_m: (350, 350), start_s: 20.95))"#]),
-    ("Direct", &["schemes.s=Direct"]),
-    ("Auction", &["schemes.s=TwoTimescale(pairing: Auction(price_step: 0.5, warm_start: true))"]),
-    ("NoTransfer", &["schemes.s=TwoTimescale(pairing: NoTransfer)"]),
-    ("Random", &["schemes.s=TwoTimescale(pairing: Random)"]),
-    ("Tracking", &["schemes.s=TwoTimescale(pairing: Optimal, policy: Tracking())", "channel.fading=Iid"]),
-    ("Instant", &["schemes.s=PerSubframe(pairing: Optimal, qos: Instant)"]),
-    ("Average", &["schemes.s=PerSubframe(pairing: Optimal, qos: Average())"]),
-    ("charge:true", &["signaling.charge=true"]),
-    ("csi_delay_subframes", &["signaling.csi_delay_subframes=2", "channel.fading=Iid"]),
-    ("Vehicles", &["channel.device_path_loss=V2vUrban(blockers: Vehicles)", "radio.min_rate_bps_hz=0.3"]),
-    ("across_channels", &["channel.across_channels=Same", "channel.fading=Iid"]),
-    ("NoWorseThanDirect", &["radio.guarantee=NoWorseThanDirect", "radio.min_rate_bps_hz=0.1"]),
-    ("Adaptive", &["radio.link=Adaptive()", "channel.fading=Jakes()", "d2d.mobility=Linear()", "signaling.csi_delay_subframes=4"]),
-    ("quantize", &["signaling.quantize=true", "channel.fading=Iid"]),
-    ("report_loss", &["signaling.report_loss=0.2", "channel.fading=Iid"]),
-    ("header_bits", &["signaling.header_bits=8"]),
-    ("round_subframes", &["signaling.round_subframes=1", "schemes.s=TwoTimescale()"]),
-    ("report_every", &["schemes.s=TwoTimescale(pairing: Optimal, report_every: 4)", "channel.fading=Iid"]),
-    ("match_every", &["schemes.s=PerSubframe(pairing: Optimal, match_every: 4)", "channel.fading=Iid"]),
-    ("candidates", &["schemes.s=PerSubframe(pairing: Optimal, candidates: Best(2))", "channel.fading=Iid"]),
-    ("Strongest", &["schemes.s=TwoTimescale(pairing: Strongest())"]),
-    ("Poisson", &["cellular.traffic=Poisson(packet_bytes: 400, mean_gap_ms: 3, buffer_bytes: 900)"]),
-    ("Periodic", &["d2d.traffic=Periodic(packet_bytes: 4000, period_ms: 3, deadline_ms: 5)"]),
-    ("V2xAperiodic", &["cellular.traffic=V2xAperiodic()", "d2d.traffic=V2xAperiodic()"]),
-    ("Deadline", &["schemes.s=TwoTimescale(pairing: Optimal, policy: Deadline())", "cellular.traffic=Periodic(packet_bytes: 400, period_ms: 3)", "channel.fading=Iid"]),
-    ("sharing", &["schemes.s=TwoTimescale(pairing: Optimal, sharing: Either)", "channel.fading=Iid"]),
-    ("network", &["network=(layout: Hex(site_distance_m: 900), interferers: 2, handover_margin_db: 0)", "d2d.mobility=Linear(velocity_mps: (1000, 0))", "d2d.placement=Ring(inner_m: 400, outer_m: 450)", "channel.fading=Iid", "radio.min_rate_bps_hz=0.3"]),
-    ("sectors:3", &["network.layout=Hex(sites: 1, sectors: 3)", "channel.path_loss=UMa()", "radio.min_rate_bps_hz=0.1"]),
-    ("Uniform", &["network.layout=Hex()", "cellular.placement=Uniform", "channel.path_loss=UMi()", "radio.min_rate_bps_hz=0.1"]),
-    ("indoor_share", &["cellular.indoor_share=1", "cellular.count=30", "channel=(path_loss: UMa(), shadowing: Standard, fading: Off)"]),
-    ("Fractional", &["radio.power_control=Fractional(target_dbm: -80, alpha: 0.8)"]),
+const PROBES: &[(&str, &str, &[&str])] = &[
+    ("", "350cc1a8b0d8123c", &[]),
+    ("Iid", "832975862c257b4c", &["channel.fading=Iid"]),
+    ("Jakes", "7c78db0d70350dec", &["channel.fading=Jakes()", "d2d.mobility=Linear()"]),
+    ("Rician", "cfd0768baa704346", &["channel.fading=Rician()", "d2d.mobility=Linear()"]),
+    ("UMa", "7bd151967556708f", &["channel.path_loss=UMa()", "channel.device_path_loss=PowerLaw(exponent: 3)", "radio.min_rate_bps_hz=0.1"]),
+    ("UMi", "090af9a2d93cb84e", &["channel.path_loss=UMi()", "channel.device_path_loss=PowerLaw(exponent: 3)", "radio.min_rate_bps_hz=0.01"]),
+    ("V2vUrban", "0d6f1e5476c2bf8f", &["channel.device_path_loss=V2vUrban()", "radio.min_rate_bps_hz=0.3"]),
+    ("LogNormal", "2b9791fae45ed86f", &["channel.shadowing=LogNormal()", "d2d.mobility=Linear()"]),
+    ("Standard", "1016f39b6dc209e1", &["channel=(path_loss: UMa(), shadowing: Standard, fading: Off)", "radio.min_rate_bps_hz=0.1"]),
+    ("Linear", "2b8b480a469970c1", &["d2d.mobility=Linear()", "cellular.mobility=Linear()"]),
+    ("RandomDirection", "354ec642f535f11a", &["cellular.mobility=RandomDirection(speed_mps: (20, 40), mean_leg_s: 0.05)"]),
+    ("GaussMarkov", "28764dce910b4086", &["d2d.mobility=GaussMarkov(step_s: 0.04)"]),
+    ("RandomWaypoint", "1d86dd4f06d019fb", &["d2d.mobility=RandomWaypoint(speed_mps: (900, 1000))"]),
+    ("Trace", "c8a9517b05cc63e6", &[r#"d2d=(mobility: Trace(file: "builtin:streets.csv", id_prefix: "car", origin_m: (350, 350), start_s: 20.95))"#]),
+    ("Direct", "78b70aee56d06804", &["schemes.s=Direct"]),
+    ("Auction", "44891907f7bf5478", &["schemes.s=TwoTimescale(pairing: Auction(price_step: 0.5, warm_start: true))"]),
+    ("NoTransfer", "74351a1301be07a2", &["schemes.s=TwoTimescale(pairing: NoTransfer)"]),
+    ("Random", "2b5c01abfbea8349", &["schemes.s=TwoTimescale(pairing: Random)"]),
+    ("Tracking", "63be2d9fd5e07ddf", &["schemes.s=TwoTimescale(pairing: Optimal, policy: Tracking())", "channel.fading=Iid"]),
+    ("Instant", "5f109246b772595a", &["schemes.s=PerSubframe(pairing: Optimal, qos: Instant)"]),
+    ("Average", "a068102ba5daf96b", &["schemes.s=PerSubframe(pairing: Optimal, qos: Average())"]),
+    ("charge:true", "01fb26a5003a8258", &["signaling.charge=true"]),
+    ("csi_delay_subframes", "dd8558961cb8a029", &["signaling.csi_delay_subframes=2", "channel.fading=Iid"]),
+    ("Vehicles", "3ff0229bcbc74079", &["channel.device_path_loss=V2vUrban(blockers: Vehicles)", "radio.min_rate_bps_hz=0.3"]),
+    ("across_channels", "6622a03937f0664c", &["channel.across_channels=Same", "channel.fading=Iid"]),
+    ("NoWorseThanDirect", "7a0b5d04c386d7be", &["radio.guarantee=NoWorseThanDirect", "radio.min_rate_bps_hz=0.1"]),
+    ("Adaptive", "a6d4b303d74ceb3d", &["radio.link=Adaptive(margin: OuterLoop(target_bler: 0.01, step_db: 8))", "radio.min_rate_bps_hz=0.05", "d2d.link_m=(100, 200)", "channel.fading=Jakes(ambient_doppler_hz: 80)", "signaling.csi_delay_subframes=4"]),
+    ("quantize", "44ceef87c3603c70", &["signaling.quantize=true", "channel.fading=Iid"]),
+    ("report_loss", "dd4e4d63b7ba732b", &["signaling.report_loss=0.2", "channel.fading=Iid"]),
+    ("header_bits", "a90f0a327d406c6b", &["signaling.header_bits=8"]),
+    ("round_subframes", "9febdc5b6b1122c1", &["signaling.round_subframes=1", "schemes.s=TwoTimescale()"]),
+    ("report_every", "277527b0e75e6313", &["schemes.s=TwoTimescale(pairing: Optimal, report_every: 4)", "channel.fading=Iid"]),
+    ("match_every", "7e8da1f4ce51979c", &["schemes.s=PerSubframe(pairing: Optimal, match_every: 4)", "channel.fading=Iid"]),
+    ("candidates", "7aecd17c0d391b8e", &["schemes.s=PerSubframe(pairing: Optimal, candidates: Best(2))", "channel.fading=Iid"]),
+    ("Strongest", "65de69afb6fea360", &["schemes.s=TwoTimescale(pairing: Strongest())"]),
+    ("Poisson", "ccd35c3545127646", &["cellular.traffic=Poisson(packet_bytes: 900, mean_gap_ms: 3, buffer_bytes: 1900)", "d2d.traffic=Poisson(packet_bytes: 4000, mean_gap_ms: 1)"]),
+    ("Periodic", "340dbb1d611edf02", &["cellular.traffic=Periodic(packet_bytes: 900, period_ms: 1)", "d2d.traffic=Periodic(packet_bytes: 4000, period_ms: 3, deadline_ms: 5)"]),
+    ("V2xAperiodic", "614d4178d2d27d4f", &["cellular.traffic=V2xAperiodic()", "d2d.traffic=V2xAperiodic()"]),
+    ("Deadline", "c3bcd4b65d78001d", &["schemes.s=TwoTimescale(pairing: Optimal, policy: Deadline())", "cellular.traffic=Periodic(packet_bytes: 400, period_ms: 3)", "channel.fading=Iid"]),
+    ("sharing", "672a9f0c7c37d142", &["schemes.s=TwoTimescale(pairing: Optimal, sharing: Either)", "channel.fading=Iid"]),
+    ("network", "a9f6492e18f0d646", &["network=(layout: Hex(site_distance_m: 900), interferers: 2, handover_margin_db: 0)", "d2d.mobility=Linear(velocity_mps: (1000, 0))", "d2d.placement=Ring(inner_m: 400, outer_m: 450)", "channel.fading=Iid", "radio.min_rate_bps_hz=0.3"]),
+    ("sectors:3", "9e0a2fd91f8bb13e", &["network.layout=Hex(sites: 1, sectors: 3)", "channel.path_loss=UMa()", "radio.min_rate_bps_hz=0.1"]),
+    ("Uniform", "420e9facfe81fc8a", &["network.layout=Hex()", "cellular.placement=Uniform", "channel.path_loss=UMi()", "radio.min_rate_bps_hz=0.1"]),
+    ("indoor_share", "b3ed1ed7df93a096", &["cellular.indoor_share=1", "cellular.count=30", "channel=(path_loss: UMa(), shadowing: Standard, fading: Off)"]),
+    ("Fractional", "1838afb8490bba92", &["radio.power_control=Fractional(target_dbm: -80, alpha: 0.8)"]),
 ];
 
 /// Whose numbers are meant.
@@ -98,13 +104,10 @@ pub fn probes_for(settings: &str) -> Vec<usize> {
 pub fn hash(build: Build, probes: &[usize], code: &[String]) -> Result<Key> {
     let mut results = std::collections::BTreeMap::new();
     for &probe in probes {
-        let marker = PROBES[probe].0;
-        let pinned = format_1::PROBES.iter().find(|(known, _)| *known == marker);
-        let result = match build {
-            Build::This => run_probe(probe)?.to_string(),
-            Build::Format1 => pinned.map_or("", |(_, result)| result).to_owned(),
-        };
-        results.insert(marker, result);
+        let (marker, label, _) = PROBES[probe];
+        let result = if build == Build::This { Some(run_probe(probe)?) } else { None };
+        let changed = result.filter(|result| !PINNED_RESULTS.lines().any(|line| line == pin(probe, *result)));
+        results.insert(marker, changed.map_or(label.to_owned(), |result| result.to_string()));
     }
     Ok(Key::of(&(results, code)))
 }
@@ -125,18 +128,20 @@ pub fn custom_code(scheme: &SchemeSettings, registry: &Registry) -> Result<Vec<S
     Ok(vec![PROGRAM.get_or_init(hash_program).clone()?])
 }
 
+/// A probe's line in [`PINNED_RESULTS`].
+fn pin(probe: usize, result: Key) -> String {
+    format!("{result} {}", PROBES[probe].0).trim_end().to_owned()
+}
+
+fn outcome(probe: usize) -> Result<SchemeOutcome> {
+    let study = Study::parse(BASE, PROBES[probe].2, &Registry::new())?;
+    Ok(Replication::run(&study.points[0], 1, &study.registry)?.schemes.swap_remove(0))
+}
+
+/// A hash of all that the probe gives: every metric that has a value, and its users, timeline and distributions.
 fn run_probe(probe: usize) -> Result<Key> {
     static RESULTS: [OnceLock<Result<Key>>; PROBES.len()] = [const { OnceLock::new() }; PROBES.len()];
-    let run = || {
-        let study = Study::parse(BASE, PROBES[probe].1, &Registry::new())?;
-        let outcome = Replication::run(&study.points[0], 1, &study.registry)?;
-        // Metrics added later leave the result as it is.
-        let metrics = format_1::METRICS.into_iter().filter_map(Metric::named);
-        Ok(Key::of(&Vec::from_iter(
-            metrics.map(|metric| outcome.schemes[0].metric(metric).map(f64::to_bits)),
-        )))
-    };
-    RESULTS[probe].get_or_init(run).clone()
+    RESULTS[probe].get_or_init(|| Ok(Key::of(&StoredScheme::from(outcome(probe)?)))).clone()
 }
 
 #[cfg(test)]
@@ -144,22 +149,36 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
+    use crate::metrics::Metric;
 
-    /// If this fails, folders of format 1 that use the model are refused. Make sure that the change is meant,
-    /// and give it an entry in `stored::corrections`.
+    /// If this fails, stored results that use the model are refused. If you added a metric or a probe, paste in the new
+    /// lines. If a number moved, first give it an entry in `stored::corrections`: once it is pinned, nothing else tells.
     #[test]
-    fn the_models_of_format_1_give_the_numbers_that_they_gave() {
-        let found: Vec<_> =
-            (0..PROBES.len()).map(|probe| (PROBES[probe].0, run_probe(probe).unwrap().to_string())).collect();
-        for (marker, pinned) in format_1::PROBES {
-            assert!(found.contains(&(marker, (*pinned).to_owned())), "`{marker}` in {found:?}");
+    fn every_probe_gives_its_pinned_result() {
+        let found: String =
+            (0..PROBES.len()).map(|probe| pin(probe, run_probe(probe).unwrap()) + "\n").collect();
+        assert!(
+            found.lines().eq(PINNED_RESULTS.lines()),
+            "src/campaign/probe_results.txt should read:\n{found}"
+        );
+    }
+
+    #[test]
+    fn every_metric_is_above_zero_in_some_probe_of_at_least_two_frames() {
+        let outcomes = Vec::from_iter((0..PROBES.len()).map(|probe| outcome(probe).unwrap()));
+        let is_unseen =
+            |metric: &&Metric| outcomes.iter().all(|outcome| outcome.metric(**metric) <= Some(0.0));
+        assert_eq!(Vec::from_iter(Metric::ALL.iter().filter(is_unseen)), [&Metric::CuRate; 0]);
+        for (marker, _, overrides) in PROBES {
+            let timing = Study::parse(BASE, overrides, &Registry::new()).unwrap().points[0].timing;
+            assert!(timing.total >= 2 * timing.frame, "`{marker}`");
         }
     }
 
     #[test]
     fn each_probe_uses_its_model_and_the_model_shows_in_its_result() {
         let mut results = BTreeSet::new();
-        for (probe, (marker, overrides)) in PROBES.iter().enumerate() {
+        for (probe, (marker, _, overrides)) in PROBES.iter().enumerate() {
             let study = Study::parse(BASE, overrides, &Registry::new()).unwrap();
             let used = probes_for(&serde_json::to_string(&study.points[0].scenario).unwrap());
             assert!(used.contains(&probe) && (probe > 0 || used == [0]), "`{marker}` uses {used:?}");

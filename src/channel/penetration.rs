@@ -1,4 +1,4 @@
-//! What an indoor user loses on the way out of its building (3GPP TR 38.901, Tables 7.4.3-1 and 7.4.3-2).
+//! What an indoor user loses on the way out of its building (3GPP TR 38.901 version 16.1, Tables 7.4.3-1 and 7.4.3-2).
 //!
 //! At `f` GHz, glass takes `2 + 0.2 f` dB, coated glass `23 + 0.3 f` and concrete `5 + 4 f`. A wall is 30% glass, or
 //! 70% coated glass, and the rest is concrete. To that come 5 dB, a normal spread, and 0.5 dB for each metre indoors.

@@ -14,6 +14,8 @@ pub enum PowerControl {
 }
 
 /// Towards its base station, a user sends at `min(full power, target_dbm + alpha × coupling loss)`.
+///
+/// `target_dbm` is for the whole channel, whereas P0 of 3GPP TS 38.213 is for 180 kHz.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Fractional {

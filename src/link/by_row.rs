@@ -2,7 +2,7 @@
 
 use super::allocation::{Partner, Partners};
 use super::csi::Csi;
-use super::estimate::{rates_of, relayed_snrs};
+use super::estimate::{less_margins, rates_of, relayed_snrs};
 use super::feedback::Place;
 use super::model::{LinkModel, LinkState};
 use crate::math::lanes::{LANES, in_vectors, load, store, vectorised};
@@ -20,7 +20,7 @@ pub fn or_ones(factors: Option<&[f32]>, vector: usize) -> &[f32; LANES] {
 
 impl Csi<'_> {
     pub(super) fn estimate_own_links(&mut self) {
-        let LinkModel { actual, reported, feedback, interference, steps, .. } = self.model;
+        let LinkModel { actual, reported, feedback, interference, steps, snr_floor, .. } = self.model;
         let LinkState { own, heard, adaptation, estimates, .. } = self.state;
         estimates.are_for_partners = false;
         own.snrs.copy_from(reported.as_ref().unwrap_or(actual).direct());
@@ -41,13 +41,13 @@ impl Csi<'_> {
         vectorised!(simd => for (vector, snrs) in own.snrs.vectors_mut().iter_mut().enumerate() {
             let sinrs = load(simd, snrs) * load(simd, or_ones(at_bs, vector));
             store(sinrs, snrs);
-            let lowered = sinrs * load(simd, &own.backoffs.vectors()[vector]);
+            let lowered = less_margins(sinrs, load(simd, &own.backoffs.vectors()[vector]), *snr_floor);
             store(rates_of(steps.as_ref(), lowered), &mut own.rates.vectors_mut()[vector]);
         });
     }
 
     pub(super) fn estimate_matched(&mut self, partners: &Partners) {
-        let LinkModel { actual, reported, feedback, interference, steps, .. } = self.model;
+        let LinkModel { actual, reported, feedback, interference, steps, snr_floor, .. } = self.model;
         let LinkState {
             own,
             heard,
@@ -104,8 +104,8 @@ impl Csi<'_> {
             }
             let has_partner = load(simd, &has_partner);
             let relayed = relayed_snrs(load(simd, &own.snrs.vectors()[vector]), cu_dt, dt_bs);
-            store(relayed * load(simd, &own.backoffs.vectors()[vector]) * has_partner, &mut estimates.relayed_snrs[at..]);
-            store(dt_dr * load(simd, or_ones(pair_backoffs, vector)) * has_partner, &mut estimates.d2d_snrs[at..]);
+            store(less_margins(relayed, load(simd, &own.backoffs.vectors()[vector]), *snr_floor) * has_partner, &mut estimates.relayed_snrs[at..]);
+            store(less_margins(dt_dr, load(simd, or_ones(pair_backoffs, vector)), *snr_floor) * has_partner, &mut estimates.d2d_snrs[at..]);
         });
         estimates.compute(steps.as_ref(), |vector| own.rates.vectors()[vector]);
         estimates.partners.copy_from(partners);

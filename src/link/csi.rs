@@ -6,7 +6,7 @@
 use super::adaptation::Losses;
 use super::allocation::{Allocation, Partners};
 use super::cache::{Content, GainCache, capacity};
-use super::estimate::{cu_rate, relayed_snr};
+use super::estimate::{cu_rate, less_margin, relayed_snr};
 use super::interference::Air;
 use super::model::{LinkModel, LinkState};
 use super::reception::Reception;
@@ -121,8 +121,8 @@ impl Csi<'_> {
             .couple(row, column, measured);
         let own = &self.state.own;
         [
-            relayed_snr(own.snrs[row], cu_dt, dt_bs) * own.backoffs[row],
-            dt_dr * self.backoff(view.population.pair_in(column).into()),
+            less_margin(relayed_snr(own.snrs[row], cu_dt, dt_bs), own.backoffs[row], self.model.snr_floor),
+            less_margin(dt_dr, self.backoff(view.population.pair_in(column).into()), self.model.snr_floor),
         ]
     }
 
@@ -156,7 +156,7 @@ impl Csi<'_> {
     }
 
     fn estimate_row(&mut self, row: Row) {
-        let LinkModel { actual, reported, feedback, interference, steps, .. } = self.model;
+        let LinkModel { actual, reported, feedback, interference, steps, snr_floor, .. } = self.model;
         let LinkState { own, heard, estimates, pair_backoffs, .. } = self.state;
         let cache = reported.as_ref().unwrap_or(actual);
         let columns = pair_backoffs.len();
@@ -167,8 +167,9 @@ impl Csi<'_> {
         let cu_bs = own.snrs[row];
         let backoff = own.backoffs[row];
         let mut lower = |column: usize, [cu_dt, dt_bs, dt_dr]: [f32; 3]| {
-            estimates.relayed_snrs[column] = relayed_snr(cu_bs, cu_dt, dt_bs) * backoff;
-            estimates.d2d_snrs[column] = dt_dr * pair_backoffs[column];
+            estimates.relayed_snrs[column] =
+                less_margin(relayed_snr(cu_bs, cu_dt, dt_bs), backoff, *snr_floor);
+            estimates.d2d_snrs[column] = less_margin(dt_dr, pair_backoffs[column], *snr_floor);
         };
         let mut reception = Reception {
             view: self.view,

@@ -39,7 +39,7 @@ impl Csi<'_> {
                 let arrives = scratch[row] >= sent;
                 scratch[row] = if arrives { sent } else { 0.0 };
                 if sent > 0.0 {
-                    self.state.acknowledge(simd, cu.into(), sent, arrives);
+                    self.state.acknowledge(simd, cu.into(), [sent; 2], arrives);
                 }
             }
         }

@@ -23,6 +23,18 @@ pub fn relayed_snr(cu_bs: f32, cu_dt: f32, dt_bs: f32) -> f32 {
     if cu_dt < combined { cu_dt } else { combined }
 }
 
+/// A reported SNR less the user's margin, which takes it no lower than `floor`.
+#[inline(always)]
+pub fn less_margin(snr: f32, backoff: f32, floor: f32) -> f32 {
+    (snr * backoff).max(snr.min(floor))
+}
+
+/// [`less_margin`] for a vector of users.
+#[inline(always)]
+pub fn less_margins<S: Simd>(snrs: Lanes<S>, backoffs: Lanes<S>, floor: f32) -> Lanes<S> {
+    (snrs * backoffs).max(snrs.min(floor))
+}
+
 /// `r_C`: a relayed block takes twice the time.
 #[inline(always)]
 pub fn cu_rate(direct: f32, each_hop: f32) -> f32 {

@@ -27,5 +27,5 @@ pub use self::csi::Csi;
 pub use self::feedback::FeedbackSettings;
 pub use self::interference::{Air, Interference};
 pub use self::model::{LinkModel, LinkState};
-pub use self::settings::LinkSettings;
+pub use self::settings::{LinkSettings, MAX_MARGIN_DB, Margin};
 pub use self::transmission::{Block, Transmission};

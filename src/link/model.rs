@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 
-use super::adaptation::{Adaptation, Losses};
+use super::adaptation::{Adaptation, Losses, OllaTotals};
 use super::cache::{Content, GainCache, MatchedGains};
 use super::estimate::Estimates;
 use super::feedback::{Feedback, FeedbackSettings, LinkValues};
@@ -13,7 +13,7 @@ use super::underlay::{Sharer, UnderlayGains};
 use crate::channel::ChannelView;
 use crate::cooperation::Steps;
 use crate::fields::{Fields, Restored};
-use crate::mobility::{PerCu, Population, PresenceChange, User};
+use crate::mobility::{PerCu, Population, PresenceChange, Role, User};
 use crate::random::Seed;
 use crate::units::Time;
 
@@ -34,6 +34,8 @@ pub struct LinkModel {
     /// Present if reports are older than the true gains.
     pub(super) reported_underlay: Option<UnderlayGains>,
     margin: Option<Margin>,
+    /// A margin lowers no SNR to below this.
+    pub(super) snr_floor: f32,
     delay_subframes: u32,
 }
 
@@ -58,6 +60,10 @@ impl LinkModel {
             actual_underlay: UnderlayGains::default(),
             reported_underlay: (feedback.delay_subframes > 0).then(UnderlayGains::default),
             margin: link.margin(),
+            snr_floor: match (link.margin(), link.steps()) {
+                (Some(Margin::OuterLoop(_)), Some(steps)) => steps.least_snr(1),
+                _ => 0.0,
+            },
             delay_subframes: feedback.delay_subframes,
         }
     }
@@ -179,7 +185,9 @@ impl LinkState {
         let ones = PerCu::new(population.size().0, 1.0);
         let loses_reports = model.feedback.as_ref().is_some_and(Feedback::loses_reports);
         Self {
-            adaptation: margin.map(|margin| Adaptation::new(margin, population)),
+            adaptation: margin
+                .zip(model.steps())
+                .map(|(margin, steps)| Adaptation::new(margin, steps, population)),
             heard: loses_reports.then(|| LinkValues::new(population)),
             own: OwnReports { snrs: ones.clone(), backoffs: ones.clone(), rates: ones },
             pair_backoffs: Vec::new(),
@@ -210,12 +218,16 @@ impl LinkState {
         Losses(self.adaptation.as_ref()).success(user)
     }
 
-    /// Learns the fate of a block that `user` sent at `rate`.
+    /// Learns the fate of a block that `user` sent at `rate`, by the MCS of this `efficiency`.
     #[inline(always)]
-    pub fn acknowledge<S: Simd>(&mut self, simd: S, user: User, rate: f32, arrived: bool) {
+    pub fn acknowledge<S: Simd>(&mut self, simd: S, user: User, [rate, efficiency]: [f32; 2], arrived: bool) {
         if let Some(adaptation) = &mut self.adaptation {
-            adaptation.acknowledge(simd, user, rate, arrived);
+            adaptation.acknowledge(simd, user, [rate, efficiency], arrived);
         }
+    }
+
+    pub fn olla_totals(&self, role: Role) -> Option<OllaTotals> {
+        self.adaptation.as_ref()?.totals(role)
     }
 
     pub fn update(&mut self, change: PresenceChange) {

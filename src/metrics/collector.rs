@@ -13,6 +13,7 @@ use super::user_totals::UserTotals;
 use crate::fields::{Fields, Restored};
 use crate::mobility::{CuId, PairId, Role, User};
 use crate::scheme::Count;
+use crate::traffic::QueueActivity;
 
 /// A rate counts as short only if it is more than this below the minimum, in bit/s/Hz.
 const OUTAGE_MARGIN: f64 = 1e-4;
@@ -128,17 +129,37 @@ impl Collector {
         self.capacity_bits += bits;
     }
 
-    /// Judges one CU's mean rate over an outage window. One in which its queue `ran_empty` is no outage.
-    pub fn close_window(&mut self, cu: CuId, rate: f64, ran_empty: bool) {
-        let short = f64::from(rate < self.least_rate() && !ran_empty);
+    /// Counts what happened in a CU's queue in some subframes.
+    pub fn add_activity(&mut self, cu: CuId, activity: QueueActivity) {
+        let totals = &mut self.users[Role::Cu as usize][cu.0];
+        totals.window_activity.get_or_insert_default().absorb(activity);
+        totals.frame_activity.get_or_insert_default().absorb(activity);
+    }
+
+    /// Whether a CU with these `rates` fell short. It has no `activity` if its buffer is always full.
+    fn is_outage(&self, rates: Mean, activity: Option<QueueActivity>) -> bool {
+        match activity {
+            Some(activity) => activity.is_outage(rates.sum, self.least_rate()),
+            None => rates.sum / rates.weight < self.least_rate(),
+        }
+    }
+
+    /// Ends a CU's outage window, given the sum and the number of its rates in it. It is judged if it `counts`.
+    pub fn close_window(&mut self, cu: CuId, rates: (f64, f64), counts: bool) {
+        let rates = Mean::from(rates);
+        let activity = self.users[Role::Cu as usize][cu.0].window_activity.take();
+        let Some(rate) = rates.value().filter(|_| counts) else { return };
+        let short = f64::from(self.is_outage(rates, activity));
         self.users[Role::Cu as usize][cu.0].outage.add(short, 1.0);
         self.timeline.recent[2].add(short, 1.0);
         self.window_rates.add(rate);
     }
 
-    /// Returns the user's mean rate in the frame that ends, if it was present in a measured part of it.
-    pub fn close_frame(&mut self, user: User) -> Option<f64> {
-        self.users[user.role as usize][user.index].close_frame()
+    /// Returns the user's mean rate in the frame that ends, and whether that would be an outage for a CU. `None`
+    /// if the user was in no measured part of the frame.
+    pub fn close_frame(&mut self, user: User) -> Option<(f64, bool)> {
+        let (rates, activity) = self.users[user.role as usize][user.index].close_frame();
+        Some((rates.value()?, self.is_outage(rates, activity)))
     }
 
     /// Adds another cell's sums, once both are finished. What is summed over a cell's users becomes a mean over cells.
@@ -169,6 +190,13 @@ impl Collector {
         for (name, users) in TOTALS_NAMES.into_iter().zip(&self.users) {
             fields.put(name, Vec::from_iter(users.iter().map(UserTotals::saved)));
         }
+        let activities = |cu: &UserTotals| {
+            [cu.window_activity, cu.frame_activity].map(|activity| activity.map(QueueActivity::saved))
+        };
+        let activities = Vec::from_iter(self.users[Role::Cu as usize].iter().map(activities));
+        if activities.iter().flatten().any(Option::is_some) {
+            fields.put("queue_activities", activities);
+        }
         let means =
             Metric::ALL.iter().zip(self.means).map(|(metric, mean)| (metric.name().to_owned(), mean.parts()));
         fields.put("means", Vec::from_iter(means));
@@ -189,6 +217,10 @@ impl Collector {
     pub fn restore(&mut self, fields: &Fields) -> Restored {
         for (name, users) in TOTALS_NAMES.into_iter().zip(&mut self.users) {
             *users = fields.list(name, users.len())?.into_iter().map(UserTotals::restored).collect();
+        }
+        let activities: Vec<[Option<_>; 2]> = fields.optional("queue_activities")?.unwrap_or_default();
+        for (cu, saved) in self.users[Role::Cu as usize].iter_mut().zip(activities) {
+            [cu.window_activity, cu.frame_activity] = saved.map(|saved| saved.map(QueueActivity::restored));
         }
         // A metric that the saving release did not have stays empty.
         self.means.fill(Mean::INCOMPLETE);

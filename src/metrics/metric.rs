@@ -64,10 +64,41 @@ metrics! {
     D2dQueuesGrowing "d2d_queues_growing",
     Handovers "handovers",
     UnderlayShare "underlay_share",
+    CuDropped "cu_dropped",
+    D2dDropped "d2d_dropped",
+    CuUnfinished "cu_unfinished",
+    D2dUnfinished "d2d_unfinished",
+    CuMarginDrift "cu_margin_drift",
+    D2dMarginDrift "d2d_margin_drift",
+    CuMarginAtCeiling "cu_margin_at_ceiling",
+    D2dMarginAtCeiling "d2d_margin_at_ceiling",
 }
 
 impl Metric {
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|metric| metric.name() == name)
+    }
+
+    /// A scheme can improve most metrics by losing, starving or ignoring a user. This one then shows what is lost,
+    /// so reports put the two side by side. `None` if the metric itself counts every user's loss, or is not one to improve.
+    pub fn counterweight(self) -> Option<Self> {
+        use Metric::*;
+        match self {
+            D2dSumRate | CuRate | CuRateP5 | CusWorseOff | CuSilenceP99Ms | PlannedOutage => Some(Outage),
+            PlannedD2dSumRate | CuUtility => Some(PlannedOutage),
+            D2dUtility => Some(D2dFairness),
+            CuBlockErrors | CuPowerMw | RelayEnergyShare => Some(CuRate),
+            CsiReports | SignalingBits | SignalingShare | GainBits | MeanGainBits | PriceBits
+            | ProposalBits | AnswerBits | AssignmentBits | DecisionBits | OtherBits | PairingBits
+            | MatchingRounds | PartnerChanges | D2dFairness | D2dBlockErrors | D2dPowerMw => Some(D2dSumRate),
+            CuDelayMs | CuDelayP95Ms | CuQueuePackets | CuQueuesGrowing | CuUnfinished => Some(CuDropped),
+            D2dDelayMs | D2dDelayP95Ms | D2dQueuePackets | D2dQueuesGrowing | D2dUnfinished => {
+                Some(D2dDropped)
+            }
+            CuOnTime | CuDropped => Some(CuUnfinished),
+            D2dOnTime | D2dDropped => Some(D2dUnfinished),
+            Outage | SubframeOutage | CuPacketMbpsP5 | D2dPacketMbpsP5 | CuDirectRate | Handovers
+            | UnderlayShare | CuMarginDrift | D2dMarginDrift | CuMarginAtCeiling | D2dMarginAtCeiling => None,
+        }
     }
 }

@@ -2,7 +2,9 @@
 //!
 //! A packet that is still waiting when the run ends, or when its user leaves, has no delay yet. Leaving it out
 //! would flatter a scheme that starves its users, and so would counting a young one as if it were through. So
-//! each figure is worked out both ways, and the worse one stands.
+//! each figure is worked out both ways, and the worse one stands. If no packet is delivered at all, there is no delay.
+//!
+//! A packet's throughput is the bits delivered over the time taken, whatever its fate (3GPP TR 36.889, Annex A).
 
 use super::mean::Mean;
 use super::quantile::Quantiles;
@@ -16,14 +18,14 @@ type SavedDelays = ((f64, f64), [Vec<(u32, u64, f64)>; 2]);
 struct Delays {
     mean_ms: Mean,
     ms: Quantiles,
-    /// Size over delay.
+    /// Throughput.
     mbps: Quantiles,
 }
 
 #[derive(Clone, Default)]
 pub struct PacketMetrics {
     delivered: Delays,
-    /// With the time that they had waited.
+    /// With the time that they had waited. It also has the throughput of those that were dropped.
     unfinished: Delays,
     on_time: Mean,
 }
@@ -33,7 +35,7 @@ impl Delays {
         let delay_s = packet.end.since(packet.arrival);
         self.mean_ms.add(1e3 * delay_s, 1.0);
         self.ms.add(1e3 * delay_s);
-        self.mbps.add(packet.bits / 1e6 / delay_s);
+        self.mbps.add(packet.throughput_mbps());
     }
 
     fn absorb(&mut self, other: &Self) {
@@ -57,7 +59,7 @@ impl PacketMetrics {
         match packet.fate {
             Fate::Delivered => self.delivered.add(packet),
             Fate::Departed | Fate::Left => self.unfinished.add(packet),
-            Fate::Late | Fate::Overflow => {}
+            Fate::Late | Fate::Overflow => self.unfinished.mbps.add(packet.throughput_mbps()),
         }
         // One that could still meet its deadline when the run ends is neither in time nor late.
         if packet.fate != Fate::Left || !has_deadline {
@@ -78,12 +80,16 @@ impl PacketMetrics {
         [figure(&self.delivered), figure(&all)].into_iter().flatten().reduce(worse)
     }
 
+    fn has_deliveries(&self) -> bool {
+        self.delivered.mean_ms.weight > 0.0
+    }
+
     pub fn mean_delay_ms(&self) -> Option<f64> {
-        self.worse_of(|delays| delays.mean_ms.value(), f64::max)
+        self.worse_of(|delays| delays.mean_ms.value(), f64::max).filter(|_| self.has_deliveries())
     }
 
     pub fn delay_quantile_ms(&self, share: f64) -> Option<f64> {
-        self.worse_of(|delays| delays.ms.quantile(share), f64::max)
+        self.worse_of(|delays| delays.ms.quantile(share), f64::max).filter(|_| self.has_deliveries())
     }
 
     /// As [`Quantiles::distribution`].
@@ -91,9 +97,7 @@ impl PacketMetrics {
         let mut all = self.delivered.ms.clone();
         all.absorb(&self.unfinished.ms);
         let delivered = self.delivered.ms.distribution();
-        let worse =
-            |(place, delay): (usize, f32)| delivered.get(place).map_or(delay, |other| other.max(delay));
-        all.distribution().into_iter().enumerate().map(worse).collect()
+        all.distribution().into_iter().zip(delivered).map(|(all, delivered)| all.max(delivered)).collect()
     }
 
     pub fn mbps_quantile(&self, share: f64) -> Option<f64> {

@@ -1,6 +1,7 @@
 //! What one user has had.
 
 use super::mean::Mean;
+use crate::traffic::QueueActivity;
 
 /// The same in a checkpoint.
 pub type SavedTotals = (((f64, f64), u64), (f64, f64), u64, (f64, f64));
@@ -14,15 +15,18 @@ pub struct UserTotals {
     pub rate: Mean,
     pub matched: u64,
     pub outage: Mean,
+    /// For a CU with packets: in the measured part of the present outage window, and of the present frame.
+    pub window_activity: Option<QueueActivity>,
+    pub frame_activity: Option<QueueActivity>,
 }
 
 impl UserTotals {
-    /// Returns the user's mean rate in the frame that ends, if it was present in a measured part of it.
-    pub fn close_frame(&mut self) -> Option<f64> {
+    /// Returns the user's rates and its queue's activity in the measured part of the frame that ends.
+    pub fn close_frame(&mut self) -> (Mean, Option<QueueActivity>) {
         let rate = std::mem::take(&mut self.frame_rate);
         self.rate.absorb(rate);
         self.matched += std::mem::take(&mut self.frame_matched);
-        rate.value()
+        (rate, self.frame_activity.take())
     }
 
     /// Adds what the user had in another cell, once all frames are closed.
@@ -43,6 +47,7 @@ impl UserTotals {
             rate: rate.into(),
             matched,
             outage: outage.into(),
+            ..Self::default()
         }
     }
 }

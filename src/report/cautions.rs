@@ -6,14 +6,19 @@ use super::cu_losses::{cu_losses, losses_to_neighbours};
 use super::numbers::percent;
 use super::summary::Summary;
 use crate::error::Result;
+use crate::link::MAX_MARGIN_DB;
 use crate::metrics::Metric;
 
 /// More schemes than this share one warning.
 const MOST_WARNINGS: usize = 3;
+/// The share of the packets that may still be under way at the end of a run.
+const MOST_UNFINISHED: f64 = 0.03;
+/// The share of the lost blocks that may be due to margins that still rise, or that cannot rise.
+const MOST_STRAY_LOSSES: f64 = 0.2;
 
 impl Summary {
-    /// Warnings that come from the results: saturated schemes, CUs left below their own links or below `Direct`, queues that
-    /// keep growing, and swept keys that changed nothing.
+    /// Warnings that come from the results: saturated schemes, CUs left below their own links or below `Direct`, packets
+    /// that are not delivered, margins that miss their target, and swept keys that changed nothing.
     ///
     /// # Errors
     /// If the folder's table of replications is needed and cannot be read.
@@ -22,7 +27,8 @@ impl Summary {
             saturation(self),
             cu_losses(self)?,
             losses_to_neighbours(self)?,
-            growing_queues(self),
+            packet_cautions(self),
+            margin_cautions(self),
             idle_sweeps(self),
         ]
         .concat())
@@ -46,33 +52,94 @@ fn saturation(summary: &Summary) -> Vec<String> {
     saturated.into_iter().map(warning).collect()
 }
 
-/// A warning for each role whose queues keep growing under some scheme.
-fn growing_queues(summary: &Summary) -> Vec<String> {
-    let warning = |(metric, whose): (Metric, &str)| {
-        let worst_share = |scheme: &str| {
-            (0..summary.points()).filter_map(|point| summary.mean(point, scheme, metric)).fold(0.0, f64::max)
-        };
-        let schemes: Vec<String> = (summary.schemes.iter())
-            .filter(|scheme| worst_share(scheme) > 0.0)
-            .map(|scheme| format!("{scheme} ({} of them)", percent(worst_share(scheme))))
-            .collect();
-        let more = if schemes.len() > MOST_WARNINGS { " and others" } else { "" };
-        (!schemes.is_empty()).then(|| {
-            format!(
-                "{whose} queues keep growing under {}{more}, so their delays depend on the run's length; see `{}`. \
-                 Lower the load, or set `deadline_ms` or `buffer_bytes`.",
-                schemes[..schemes.len().min(MOST_WARNINGS)].join(", "),
-                metric.name()
-            )
-        })
+/// The schemes under which `share(point, scheme)` is above `limit` somewhere, each with its worst share and the
+/// point of that. `None` if there are none.
+fn offenders(summary: &Summary, limit: f64, share: impl Fn(usize, &str) -> Option<f64>) -> Option<String> {
+    let worst = |scheme: &String| {
+        let shares = (0..summary.points()).filter_map(|point| Some((share(point, scheme)?, point)));
+        let (share, point) = shares.reduce(|a, b| if b.0 > a.0 { b } else { a })?;
+        (share > limit).then(|| (format!("{scheme} ({})", percent(share)), share, point))
     };
-    [(Metric::CuQueuesGrowing, "CUs'"), (Metric::D2dQueuesGrowing, "pairs'")]
-        .into_iter()
-        .filter_map(warning)
-        .collect()
+    let found = Vec::from_iter(summary.schemes.iter().filter_map(worst));
+    let (.., point) = found.iter().reduce(|a, b| if b.1 > a.1 { b } else { a })?;
+    let names = Vec::from_iter(found.iter().take(MOST_WARNINGS).map(|(name, ..)| name.as_str())).join(", ");
+    let more = if found.len() > MOST_WARNINGS { " and others" } else { "" };
+    let place =
+        if summary.points() > 1 { format!(", most at {}", summary.describe(*point)) } else { String::new() };
+    Some(format!("{names}{more}{place}"))
 }
 
-/// A warning for each swept key whose values all gave the very same results, unless the run has one already.
+/// Warnings about packets that the figures of delay cannot speak for.
+fn packet_cautions(summary: &Summary) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for (whose, [growing, unfinished, delay]) in [
+        ("CUs'", [Metric::CuQueuesGrowing, Metric::CuUnfinished, Metric::CuDelayMs]),
+        ("pairs'", [Metric::D2dQueuesGrowing, Metric::D2dUnfinished, Metric::D2dDelayMs]),
+    ] {
+        let growing_share = |point, scheme: &str| summary.mean(point, scheme, growing);
+        warnings.extend(offenders(summary, 0.0, growing_share).map(|schemes| {
+            format!(
+                "{whose} queues keep growing under {schemes}, so their delays depend on the run's length; see `{}`. \
+                 Lower the load, or set `deadline_ms` or `buffer_bytes`.",
+                growing.name()
+            )
+        }));
+        // A longer run does not help a queue that keeps growing, nor one that is never served.
+        let unfinished_share = |point, scheme: &str| {
+            let is_served = summary.mean(point, scheme, delay).is_some();
+            summary
+                .mean(point, scheme, unfinished)
+                .filter(|_| is_served && growing_share(point, scheme) <= Some(0.0))
+        };
+        warnings.extend(offenders(summary, MOST_UNFINISHED, unfinished_share).map(|schemes| {
+            format!(
+                "the run is short for the {whose} packets: some were still under way at its end under {schemes}. They \
+                 are neither delivered nor dropped, and their delays are cut short. Raise `time.duration_s`."
+            )
+        }));
+        let share_without_delay = |point, scheme: &str| {
+            let with_delay = summary.estimate(point, scheme, delay).map_or(0, |estimate| estimate.n);
+            let with_packets = summary.estimate(point, scheme, unfinished)?.n;
+            Some(1.0 - with_delay as f64 / with_packets as f64)
+        };
+        warnings.extend(offenders(summary, 0.0, share_without_delay).map(|schemes| {
+            format!(
+                "in a share of the replications, none of the {whose} packets was delivered under {schemes}. Those have no delay, \
+                 so `{}` leaves them out.",
+                delay.name()
+            )
+        }));
+    }
+    warnings
+}
+
+/// Warnings about outer loops whose block error rate (BLER) is not yet at its target, or cannot get there.
+fn margin_cautions(summary: &Summary) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for (whose, [drift, at_ceiling]) in [
+        ("CUs'", [Metric::CuMarginDrift, Metric::CuMarginAtCeiling]),
+        ("pairs'", [Metric::D2dMarginDrift, Metric::D2dMarginAtCeiling]),
+    ] {
+        let of = |metric| {
+            offenders(summary, MOST_STRAY_LOSSES, |point, scheme| summary.mean(point, scheme, metric))
+        };
+        warnings.extend(of(drift).map(|schemes| {
+            format!(
+                "the {whose} margins have not settled: they still rose in the measured time, which accounts for part \
+                 of the lost blocks under {schemes}. Raise `time.warmup_s`, or the outer loop's `step_db`."
+            )
+        }));
+        warnings.extend(of(at_ceiling).map(|schemes| {
+            format!(
+                "the {whose} margins sit at their ceiling of {MAX_MARGIN_DB} dB for part of the lost blocks under \
+                 {schemes}, so `target_bler` is out of reach. Raise it, or make the reports fresher."
+            )
+        }));
+    }
+    warnings
+}
+
+/// A warning for each swept key whose values all gave the same results, unless the run has one already.
 fn idle_sweeps(summary: &Summary) -> Vec<String> {
     let manifest = &summary.manifest;
     let is_idle = |key: usize| {

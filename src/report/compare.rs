@@ -47,8 +47,10 @@ pub fn compare(
 
     let schemes = frontier::plotted_schemes(&all, None);
     let main = metric_plots::main_metrics(&all, &schemes)?;
-    let is_new =
-        |metric: &&Metric| metrics.contains(metric) && main.iter().all(|figure| figure.name != metric.name());
+    let asked_for = all.with_counterweights(metrics);
+    let is_new = |metric: &&Metric| {
+        asked_for.contains(metric) && main.iter().all(|figure| figure.name != metric.name())
+    };
     let further = metric_plots::of_metrics(
         &all,
         &schemes,

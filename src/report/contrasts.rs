@@ -11,7 +11,8 @@ use crate::output::files;
 
 /// Those of `columns` in which one scheme is set against another. One kind of outage is enough for that.
 pub fn compared_columns(summary: &Summary, further: &[Metric]) -> Vec<Column> {
-    let is_asked_for = |column: &Column| further.iter().any(|metric| metric.name() == column.metric);
+    let asked_for = summary.with_counterweights(further);
+    let is_asked_for = |column: &Column| asked_for.iter().any(|metric| metric.name() == column.metric);
     let mut columns = columns(summary, further);
     columns.retain(|column| !column.metric.ends_with("_outage") || is_asked_for(column));
     columns

@@ -165,12 +165,12 @@ fn delays_and_sinrs(subject: Subject<'_>) -> Result<Vec<Figure>> {
         (
             "cu_delay_ms",
             "CUs' packets",
-            "The delay of CUs' packets. Dropped packets have none, so read cu_on_time too.",
+            "The delay of CUs' packets. Dropped packets have none, so read cu_dropped too.",
         ),
         (
             "d2d_delay_ms",
             "Pairs' packets",
-            "The delay of pairs' packets. Dropped packets have none, so read d2d_on_time too.",
+            "The delay of pairs' packets. Dropped packets have none, so read d2d_dropped too.",
         ),
         (
             "cu_sinr_db",

@@ -20,6 +20,7 @@ pub fn draw(folder: &Path, manifest: &Manifest) -> Result<()> {
 pub fn draw_with(folder: &Path, manifest: &Manifest, metrics: &[Metric]) -> Result<()> {
     let summary = Summary::read(folder, manifest.clone())?;
     summary.require_values(metrics)?;
+    let metrics = summary.with_counterweights(metrics);
     let frontier = Frontier::find(&summary)?;
     let mut galleries = Vec::new();
     if let Some(frontier) = &frontier {

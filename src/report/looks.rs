@@ -91,8 +91,12 @@ const LOOKS: &[(&str, Look<'static>)] = &[
     ),
     ("cu_block_errors", ("CU blocks lost (%)", Scale::Percent, "Of the blocks that were sent.")),
     ("d2d_block_errors", ("D2D blocks lost (%)", Scale::Percent, "Of the blocks that were sent.")),
-    ("cu_on_time", ("CU packets on time (%)", Scale::Percent, "Of the packets that arrived.")),
-    ("d2d_on_time", ("D2D packets on time (%)", Scale::Percent, "Of the packets that arrived.")),
+    ("cu_on_time", ("CU packets delivered (%)", Scale::Percent, "Of the packets that arrived.")),
+    ("d2d_on_time", ("D2D packets delivered (%)", Scale::Percent, "Of the packets that arrived.")),
+    ("cu_dropped", ("CU packets dropped (%)", Scale::Percent, "Of the packets that arrived.")),
+    ("d2d_dropped", ("D2D packets dropped (%)", Scale::Percent, "Of the packets that arrived.")),
+    ("cu_unfinished", ("CU packets unfinished (%)", Scale::Percent, "Still waiting when the run ended.")),
+    ("d2d_unfinished", ("D2D packets unfinished (%)", Scale::Percent, "Still waiting when the run ended.")),
 ];
 
 pub fn of(metric: &str) -> Option<Look<'static>> {

@@ -49,7 +49,7 @@ pub fn planned_metrics(summary: &Summary, schemes: &[&str]) -> Result<Vec<Figure
             });
         }
     }
-    let caption = "Mean utility of matched users under an auction, as in the paper's figure 2.";
+    let caption = "Mean utility of matched users under an auction, as in the paper's figure 2. It leaves out the unmatched, so read the planned outage too.";
     let look = ("Utility (bit/s/Hz)", Scale::Plain, caption);
     let mut figures = Vec::from_iter(figure(summary, "utilities", &curves, look, schemes.len())?);
     figures.extend(plot_each(summary, schemes, &[Metric::PlannedD2dSumRate, Metric::PlannedOutage], false)?);

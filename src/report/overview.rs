@@ -31,14 +31,15 @@ const COLUMNS: &[Column] = &[
     column("signaling_bits", "signaling", "bits/subframe"),
     column("cu_block_errors", "CU block errors", "% of blocks"),
     column("cu_delay_ms", "CU delay", "ms"),
-    column("cu_on_time", "CU on time", "% of packets"),
+    column("cu_on_time", "CU delivered", "% of packets"),
+    column("cu_dropped", "CU dropped", "% of packets"),
 ];
 
 /// The main metrics for which the run has values, and then `further` ones.
 pub fn columns(summary: &Summary, further: &[Metric]) -> Vec<Column> {
     let mut columns: Vec<Column> =
         COLUMNS.iter().copied().filter(|column| summary.has_values(column.metric)).collect();
-    for name in further.iter().map(|metric| metric.name()) {
+    for name in summary.with_counterweights(further).into_iter().map(Metric::name) {
         if columns.iter().all(|column| column.metric != name) {
             columns.push(column(name, name, ""));
         }

@@ -38,11 +38,13 @@ pub fn is_below_scheme(replications: &Replications, point: usize, scheme: &str, 
 }
 
 /// The metrics that [`is_kept`] reads.
-pub fn metrics() -> [&'static str; 4] {
-    [Metric::CuRate.name(), CU_DIRECT_RATE, Metric::CuOnTime.name(), Metric::CuQueuesGrowing.name()]
+pub fn metrics() -> [&'static str; 6] {
+    use Metric::*;
+    [CuRate, CuDirectRate, CuOnTime, CuDropped, CuUnfinished, CuQueuesGrowing].map(Metric::name)
 }
 
-/// CUs with packets need no more than they offer, so for them it is enough that their packets get through.
+/// CUs with packets need no more than they offer, so for them it is enough that their packets get through:
+/// none is dropped, no queue keeps growing, and most are delivered before the run ends.
 pub fn is_kept(summary: &Summary, replications: &Replications, point: usize, scheme: &str) -> bool {
     let values = |metric: Metric| replications.values(point, scheme, metric.name());
     let meets = |values: &Values, promised: &Values| {
@@ -57,10 +59,16 @@ pub fn is_kept(summary: &Summary, replications: &Replications, point: usize, sch
         swept_traffic.contains(key) || summary.setting(point, &format!("cellular.traffic.{key}")).is_some()
     };
     let may_drop = is_set("deadline_ms") || is_set("buffer_bytes");
-    let steady_queues = Vec::from_iter(
-        values(Metric::CuQueuesGrowing).iter().map(|&(replication, share)| (replication, 1.0 - share)),
-    );
-    let packets_get_through = reaches(if may_drop { values(Metric::CuOnTime) } else { &steady_queues }, 1.0);
+    let all_but = |metric| {
+        Vec::from_iter(values(metric).iter().map(|&(replication, share)| (replication, 1.0 - share)))
+    };
+    let loses_none = if values(Metric::CuDropped).is_empty() {
+        // Older folders have no count of drops.
+        !may_drop || reaches(values(Metric::CuOnTime), 1.0)
+    } else {
+        reaches(&all_but(Metric::CuDropped), 1.0) && reaches(&all_but(Metric::CuUnfinished), 0.5)
+    };
+    let packets_get_through = loses_none && reaches(&all_but(Metric::CuQueuesGrowing), 1.0);
     let rates = values(Metric::CuRate);
     let has_minimum = rates.is_empty() || reaches(rates, summary.manifest.points[point].min_rate_bps_hz);
     (has_minimum || packets_get_through) && meets(rates, replications.values(point, scheme, CU_DIRECT_RATE))

@@ -124,8 +124,22 @@ impl Summary {
         })
     }
 
+    /// Each of `metrics`, followed by its [counterweight](Metric::counterweight) if the run has values of that.
+    pub(super) fn with_counterweights(&self, metrics: &[Metric]) -> Vec<Metric> {
+        let counterweight =
+            |metric: Metric| metric.counterweight().filter(|other| self.has_values(other.name()));
+        metrics.iter().flat_map(|&metric| [Some(metric), counterweight(metric)]).flatten().collect()
+    }
+
+    /// Whether two points have the same means, but for rounding. Gains are computed in single precision.
     pub(super) fn has_same_results(&self, point: usize, other: usize) -> bool {
-        self.estimates[point] == self.estimates[other]
+        let is_same = |(a, b): (&Option<Estimate>, &Option<Estimate>)| match (a, b) {
+            (Some(a), Some(b)) => (a.mean - b.mean).abs() <= 1e-6 * a.mean.abs() + 1e-12,
+            _ => a == b,
+        };
+        let [schemes, others] = [point, other].map(|point| &self.estimates[point]);
+        schemes.len() == others.len()
+            && schemes.iter().zip(others).all(|(a, b)| a.len() == b.len() && a.iter().zip(b).all(is_same))
     }
 
     pub(super) fn mean(&self, point: usize, scheme: &str, metric: Metric) -> Option<f64> {

@@ -71,11 +71,6 @@ impl Service {
         self.demands.as_ref().map_or(promise, |demands| promise.min(demands[row]))
     }
 
-    /// The first subframe of the CU's outage window.
-    pub fn window_start(&self, row: Row) -> u64 {
-        self.window_starts[row]
-    }
-
     /// The rate that a CU is promised in this very subframe, by a scheme that promises one in each.
     #[inline]
     pub fn instant_target(&self, row: Row) -> f64 {
@@ -112,13 +107,13 @@ impl Service {
         }
     }
 
-    /// Ends a CU's window before `subframe`, and returns its mean rate if it was there for any of it.
-    pub fn close_window(&mut self, row: Row, subframe: u64) -> Option<f64> {
+    /// Ends a CU's window before `subframe`, and returns the sum and the number of its rates in it.
+    pub fn close_window(&mut self, row: Row, subframe: u64) -> (f64, f64) {
         let length = subframe - std::mem::replace(&mut self.window_starts[row], subframe);
         if let Some(own) = &mut self.own_links {
             own.window_sums[row] = 0.0;
         }
-        (length > 0).then(|| std::mem::take(&mut self.window_sums[row]) / length as f64)
+        (std::mem::take(&mut self.window_sums[row]), length as f64)
     }
 
     /// Follows an arrival or a departure just before `subframe`.

@@ -2,7 +2,8 @@
 //!
 //! A CU whose mean SNR to the base station is low takes the free DT that it hears best, among those that reach
 //! the base station well. It keeps that DT until one of the three SNRs is past its threshold by the hysteresis.
-//! Nobody knows any payoff. CUs choose in order of id.
+//! Nobody knows any payoff. CUs choose in order of id. The standard's thresholds are received powers (RSRP), and
+//! these are SNRs.
 
 use serde::{Deserialize, Serialize};
 

@@ -43,7 +43,8 @@ impl Delivered {
             }
             for lane in lanes_in(cus_sent) {
                 let sent = transmission.cu_sent.vectors()[vector][lane];
-                link.acknowledge(simd, User::cu(cus[lane]), sent, cus_arrived >> lane & 1 == 1);
+                let efficiency = sent * (1.0 + transmission.relayed.vectors()[vector][lane]);
+                link.acknowledge(simd, User::cu(cus[lane]), [sent, efficiency], cus_arrived >> lane & 1 == 1);
             }
             for lane in lanes_in(pairs_sent) {
                 let row = Row(vector * LANES + lane);
@@ -51,7 +52,7 @@ impl Delivered {
                     link.acknowledge(
                         simd,
                         pair.into(),
-                        transmission.d2d_sent[row],
+                        [transmission.d2d_sent[row]; 2],
                         pairs_arrived >> lane & 1 == 1,
                     );
                 }
@@ -62,7 +63,7 @@ impl Delivered {
         {
             if underlaid.time > 0.0 {
                 d2d_blocks.add(1, u64::from(block.rate > 0.0));
-                link.acknowledge(simd, decision.pair.into(), block.sent, block.rate > 0.0);
+                link.acknowledge(simd, decision.pair.into(), [block.sent; 2], block.rate > 0.0);
             }
         }
         self.blocks = [cu_blocks, d2d_blocks];

@@ -5,8 +5,14 @@ use super::observer::{FrameRow, Log, Observer, Row};
 use super::recorder::Recorder;
 use crate::error::Result;
 use crate::metrics::{Metric, Timing};
-use crate::mobility::{self, CuId, Population, PresenceChange, Role, User};
+use crate::mobility::{self, Population, PresenceChange, Role};
 use crate::scheme::{Mac, StepContext};
+
+/// By role.
+const OLLA_METRICS: [[Metric; 2]; 2] = [
+    [Metric::CuMarginDrift, Metric::CuMarginAtCeiling],
+    [Metric::D2dMarginDrift, Metric::D2dMarginAtCeiling],
+];
 
 impl Recorder {
     /// After the interval's last subframe: closes it, and any window, frame and time bin that end with it.
@@ -22,8 +28,13 @@ impl Recorder {
         let population = context.view.population;
         self.close_interval(mac, population, timing, end);
         if end == timing.warmup || end == timing.total {
-            self.air_time
-                .count_open_spells(&mut self.collector, if end == timing.warmup { -1.0 } else { 1.0 });
+            let sign = if end == timing.warmup { -1.0 } else { 1.0 };
+            self.air_time.count_open_spells(&mut self.collector, sign);
+            for (role, [drift, ceiling]) in Role::BOTH.into_iter().zip(OLLA_METRICS) {
+                let Some(totals) = mac.link.olla_totals(role) else { continue };
+                self.collector.add(drift, sign * totals.losses_in_margins, sign * totals.losses);
+                self.collector.add(ceiling, sign * totals.losses_at_ceiling, sign * totals.losses);
+            }
         }
         if end == mac.service.window_end {
             for (row, _) in population.cus() {
@@ -85,6 +96,11 @@ impl Recorder {
         self.accumulator.close(population, end, is_measured.then_some(&mut self.collector));
         self.air_time.close(population, length, is_measured.then_some(&mut self.collector));
         self.collector.add_messages(mac.ledger.collect(), f64::from(is_measured));
+        for (row, cu) in population.cus() {
+            if let Some(activity) = mac.queues.take_cu_activity(row).filter(|_| is_measured) {
+                self.collector.add_activity(cu, activity);
+            }
+        }
         if !is_measured {
             return;
         }
@@ -116,13 +132,12 @@ impl Recorder {
         row: mobility::Row,
         end: u64,
     ) {
-        let is_measured = timing.window_counts(mac.service.window_end);
-        let ran_empty = mac.queues.cu_was_served_since(row, mac.service.window_start(row));
-        if let Some(rate) = mac.service.close_window(row, end)
-            && is_measured
-        {
-            self.collector.close_window(population.cu_in(row), rate, ran_empty);
-        }
+        let rates = mac.service.close_window(row, end);
+        self.collector.close_window(
+            population.cu_in(row),
+            rates,
+            timing.window_counts(mac.service.window_end),
+        );
     }
 
     fn close_frame(
@@ -138,16 +153,10 @@ impl Recorder {
         let mut users = std::mem::take(&mut self.departed);
         users.extend(population.everyone());
         users.sort_unstable_by_key(|user| (user.role as usize, user.index));
-        for user @ User { role, index } in users.drain(..) {
+        for user in users.drain(..) {
             let expected = self.planned.expected_by(user);
-            let Some(rate) = self.collector.close_frame(user) else { continue };
+            let Some((rate, is_outage)) = self.collector.close_frame(user) else { continue };
             if is_logged && observer.follows(user) {
-                let frame_start = subframe - subframe % timing.frame;
-                let ran_empty = || {
-                    population
-                        .row_of(CuId(index))
-                        .is_some_and(|row| mac.queues.cu_was_served_since(row, frame_start))
-                };
                 observer.write(Row::Frame(FrameRow {
                     scheme: self.scheme,
                     frame: subframe / timing.frame,
@@ -155,7 +164,7 @@ impl Recorder {
                     partner: expected.partner,
                     planned_rate: expected.rate.filter(|_| !has_no_plan),
                     rate,
-                    outage: (role == Role::Cu).then(|| rate < self.collector.least_rate() && !ran_empty()),
+                    outage: (user.role == Role::Cu).then_some(is_outage),
                 }))?;
             }
         }

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::metrics::{Metric, Timing};
 use crate::mobility::Role;
 use crate::scheme::StepContext;
+use crate::traffic::Fate;
 use crate::units::Time;
 
 impl SchemeInstance {
@@ -47,6 +48,9 @@ impl SchemeInstance {
             }
             let role = packet.user.role as usize;
             collector.packets[role].add(&packet, has_deadline[role]);
+            collector.add([Metric::CuDropped, Metric::D2dDropped][role], packet.fate.is_drop().into(), 1.0);
+            let is_unfinished = packet.fate == Fate::Left;
+            collector.add([Metric::CuUnfinished, Metric::D2dUnfinished][role], is_unfinished.into(), 1.0);
             if observer.wants(Log::Packets, packet.arrival, Time(packet.arrival.0 + 1))
                 && observer.follows(packet.user)
             {

@@ -45,33 +45,6 @@ pub const METRICS: [&str; 24] = [
 pub const LATER_METRICS: &str = "some replications were computed by d2dsim 0.1.0, which measured no metric after \
     `pairing_bits`; a later metric's `n` says how many replications have it, and --force computes them all again";
 
-/// What each of `campaign::numerics`'s probes gives under release 0.1.0, by the probe's marker.
-pub const PROBES: &[(&str, &str)] = &[
-    ("", "350cc1a8b0d8123c"),
-    ("Iid", "832975862c257b4c"),
-    ("Jakes", "7c78db0d70350dec"),
-    ("Rician", "cfd0768baa704346"),
-    ("UMa", "7bd151967556708f"),
-    ("UMi", "090af9a2d93cb84e"),
-    ("V2vUrban", "0d6f1e5476c2bf8f"),
-    ("LogNormal", "2b9791fae45ed86f"),
-    ("Standard", "1016f39b6dc209e1"),
-    ("Linear", "2b8b480a469970c1"),
-    ("RandomDirection", "354ec642f535f11a"),
-    ("GaussMarkov", "28764dce910b4086"),
-    ("RandomWaypoint", "1d86dd4f06d019fb"),
-    ("Trace", "c8a9517b05cc63e6"),
-    ("Direct", "78b70aee56d06804"),
-    ("Auction", "44891907f7bf5478"),
-    ("NoTransfer", "74351a1301be07a2"),
-    ("Random", "2b5c01abfbea8349"),
-    ("Tracking", "63be2d9fd5e07ddf"),
-    ("Instant", "5f109246b772595a"),
-    ("Average", "a068102ba5daf96b"),
-    ("charge:true", "01fb26a5003a8258"),
-    ("csi_delay_subframes", "dd8558961cb8a029"),
-];
-
 /// The first record of every file.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 pub struct Stamp {

@@ -11,6 +11,7 @@ pub mod replication;
 
 pub use self::job::{Checkpoint, Extent, Finished, Heading, PartState, SchemeLabel};
 pub use self::key::Key;
+pub use self::outcome::StoredScheme;
 
 #[cfg(test)]
 mod tests;

@@ -4,6 +4,7 @@
 
 use std::collections::VecDeque;
 
+use super::activity::QueueActivity;
 use super::source::{Packet, Source};
 use crate::fields::{Fields, Restored};
 use crate::mobility::User;
@@ -35,6 +36,11 @@ impl Fate {
             Self::Departed => "departed",
             Self::Left => "left",
         }
+    }
+
+    /// Whether the packet will never be delivered.
+    pub fn is_drop(self) -> bool {
+        matches!(self, Self::Late | Self::Overflow | Self::Departed)
     }
 }
 
@@ -79,6 +85,8 @@ pub struct Queue {
     /// Its backlog half way through the run, and three quarters.
     pub(super) earlier_backlogs: [f64; 2],
     pub(super) report: QueueReport,
+    /// Since the metrics last took it.
+    pub(super) activity: QueueActivity,
 }
 
 impl Queue {
@@ -94,6 +102,7 @@ impl Queue {
             served_until: 0,
             earlier_backlogs: [0.0; 2],
             report: QueueReport { deadline_s: source.deadline.map(Time::seconds), ..QueueReport::default() },
+            activity: QueueActivity::default(),
         }
     }
 
@@ -145,6 +154,7 @@ impl Queue {
                 self.remove_first(source, Fate::Late, start, exits);
             }
         }
+        self.activity.busy_subframes += u64::from(self.packets > 0);
         waited_s
     }
 
@@ -153,6 +163,7 @@ impl Queue {
         self.coming = source.after(self.user, packet);
         let bits = source.bits(self.user, packet);
         if self.backlog_bits() + bits > source.buffer_bits {
+            self.activity.dropped_a_packet = true;
             let fate = Fate::Overflow;
             exits.push(Exit {
                 user: self.user,
@@ -207,6 +218,8 @@ impl Queue {
         self.first_bits = self.waiting.front().map_or(0.0, |&(first, _)| source.bits(self.user, first));
         self.other_bits = if self.packets > 1 { self.other_bits - self.first_bits } else { 0.0 };
         self.has_just_dropped = fate != Fate::Delivered;
+        self.activity.dropped_a_packet |= self.has_just_dropped;
+        self.activity.was_emptied_by_delivery |= self.is_served();
     }
 
     /// Gives up all packets that are waiting.
@@ -229,6 +242,7 @@ impl Queue {
         fields.put("bits", [self.first_bits, self.other_bits]);
         fields.put("history", (self.has_just_dropped, self.served_until, self.earlier_backlogs));
         fields.put("report", [self.report.backlog_bits, self.report.oldest_age_s]);
+        fields.put("activity", self.activity.saved());
         fields
     }
 
@@ -243,6 +257,7 @@ impl Queue {
         [self.first_bits, self.other_bits] = fields.get("bits")?;
         (self.has_just_dropped, self.served_until, self.earlier_backlogs) = fields.get("history")?;
         [self.report.backlog_bits, self.report.oldest_age_s] = fields.get("report")?;
+        self.activity = QueueActivity::restored(fields.optional("activity")?.unwrap_or_default());
         Ok(())
     }
 }

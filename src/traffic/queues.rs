@@ -1,5 +1,6 @@
 //! The queues of one scheme's users.
 
+use super::activity::QueueActivity;
 use super::queue::{Exit, Fate, Queue, QueueReport};
 use super::settings::Traffic;
 use super::source::Source;
@@ -22,6 +23,13 @@ pub struct PacketRecord {
     pub fate: Fate,
     /// When it left.
     pub end: Time,
+}
+
+impl PacketRecord {
+    /// The bits that were delivered, over the time that the packet spent in its queue.
+    pub fn throughput_mbps(&self) -> f64 {
+        if self.delivered_bits > 0.0 { self.delivered_bits / 1e6 / self.end.since(self.arrival) } else { 0.0 }
+    }
 }
 
 struct Group {
@@ -88,6 +96,12 @@ impl Queues {
     /// Whether a CU had been given all that it had to send at the end of `subframe`, or of a later one.
     pub fn cu_was_served_since(&self, row: Row, subframe: u64) -> bool {
         self.of(Role::Cu).is_some_and(|queues| queues[row.0].was_served_since(subframe))
+    }
+
+    /// What has happened in a CU's queue since the last call; `None` for a full buffer.
+    pub fn take_cu_activity(&mut self, row: Row) -> Option<QueueActivity> {
+        let group = self.groups[Role::Cu as usize].as_mut()?;
+        Some(std::mem::take(&mut group.queues[row.0].activity))
     }
 
     /// What the base station last heard of a queue; `None` for a full buffer.

@@ -152,38 +152,39 @@ fn a_misread_trace_is_named_also_in_a_project_that_has_moved() {
 }
 
 #[test]
-fn a_format_2_folder_is_reported_resumed_and_extended() {
+fn a_format_2_folder_that_corrections_touch_is_reported_and_computed_again() {
     let lab = fixture("format_2");
-    let stored = lab.read("finished/replications.csv");
-    lab.ok("report finished");
-    let (_, notes) = lab.ok("run cell.ron -o interrupted --resume");
-    assert!(notes.contains("resuming at"), "{notes}");
-    assert_same_tables(&lab, "finished", "interrupted");
-    assert!(lab.ok("run cell.ron -o finished --resume --set replications=3").1.contains("resuming at 66%"));
+    let named = ["packets that were not delivered", "the outer loop could silence", "--recompute"];
+    let (_, warnings) = lab.ok("report finished");
+    assert!(named.iter().all(|words| warnings.contains(words)), "{warnings}");
+    assert!(!warnings.contains("outage excused"), "only its pairs have packets: {warnings}");
+    lab.ok("run cell.ron -o fresh");
     for folder in ["finished", "interrupted"] {
-        let found = lab.read(&format!("{folder}/replications.csv"));
-        assert_eq!(stored.lines().find(|&row| !found.lines().any(|line| line == row)), None, "{folder}");
+        lab.fails(&format!("run cell.ron -o {folder} --resume --set replications=3"), 2, &named);
+        lab.ok(&format!("run cell.ron -o {folder} --resume --recompute"));
+        lab.assert_same("fresh", folder);
     }
 }
 
-/// `cargo test --test behaviour -- --ignored write_the_fixture` makes the folders beside the fixture's `cell.ron`.
-#[cfg(unix)]
 #[test]
-#[ignore = "writes into the project; only for a format that is not released yet"]
-fn write_the_fixture_of_format_2() {
-    let home = in_project("tests/fixtures/format_2");
-    let lab = Lab::new(&std::fs::read_to_string(home.join("cell.ron")).unwrap());
-    lab.ok("run cell.ron -o finished");
-    interrupt(start_until_checkpoint(&lab, "run cell.ron --threads 1"), "INT");
-    assert!(lab.path("out/checkpoint/job-0-0.state").exists());
-    for (from, to) in [("finished", "finished"), ("out", "interrupted")] {
-        _ = std::fs::remove_dir_all(home.join(to));
-        std::fs::create_dir_all(home.join(to).join("checkpoint")).unwrap();
-        for (name, bytes) in lab.files(from) {
-            if !name.starts_with("plots") && !name.ends_with("report.html") {
-                std::fs::write(home.join(to).join(name), bytes).unwrap();
-            }
+fn format_2_folders_that_no_correction_touches_resume_grow_and_merge() {
+    let lab = fixture("format_2_untouched");
+    for name in ["cell", "cells"] {
+        let stored = lab.read(&format!("{name}_finished/replications.csv"));
+        assert!(!lab.ok(&format!("report {name}_finished")).1.contains("correction"));
+        assert!(lab.path(&format!("{name}_interrupted/checkpoint/job-0-0.state")).exists());
+        assert!(lab.ok(&format!("run {name}.ron -o {name}_interrupted --resume")).1.contains("resuming at"));
+        lab.ok(&format!("run {name}.ron -o {name}_rest --shard 1/2"));
+        lab.ok(&format!("merge {name}_shard {name}_rest -o {name}_merged"));
+        for folder in ["interrupted", "merged"].map(|stage| format!("{name}_{stage}")) {
+            assert_same_tables(&lab, &format!("{name}_finished"), &folder);
+            let found = lab.read(&format!("{folder}/replications.csv"));
+            assert_eq!(stored.lines().find(|&row| !found.lines().any(|line| line == row)), None, "{folder}");
         }
+        let grow = format!("run {name}.ron --resume --set replications=3 -o {name}");
+        assert!(lab.ok(&format!("{grow}_finished")).1.contains("resuming at 66%"));
+        lab.ok(&format!("{grow}_fresh"));
+        lab.assert_same(&format!("{name}_fresh"), &format!("{name}_finished"));
     }
 }
 

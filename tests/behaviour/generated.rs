@@ -3,7 +3,6 @@
 use d2dsim::{ErrorKind, Registry, RunOptions, Study};
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::common::*;
 
@@ -218,12 +217,6 @@ fn assignment() -> impl Strategy<Value = String> {
         })
 }
 
-/// `PROPTEST_CASES` and `PROPTEST_RNG_SEED` widen the search.
-fn runner(cases: u32) -> TestRunner {
-    let quick = Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
-    TestRunner::new(prop::test_runner::contextualize_config(quick))
-}
-
 /// All that a replication holds at its end. After subframe `handover`, another one takes over from its saved state.
 fn final_state(study: &Study, handover: Option<usize>) -> Vec<u8> {
     let mut replication = study.replication(0, 0).unwrap();
@@ -241,7 +234,7 @@ fn final_state(study: &Study, handover: Option<usize>) -> Vec<u8> {
 #[test]
 fn generated_scenarios_are_refused_or_give_finite_numbers() {
     let ran = std::cell::Cell::new(0);
-    let outcome = runner(400).run(&prop::collection::vec(assignment(), 1..16), |assignments| {
+    let outcome = seeded_runner(400).run(&prop::collection::vec(assignment(), 1..16), |assignments| {
         // Overrides that are refused are dropped, so that the rest still get to run together.
         let mut kept: Vec<&str> = Vec::new();
         for assignment in &assignments {
@@ -283,7 +276,7 @@ fn mangled_text_is_refused_or_read_but_never_panics() {
             &["", "\"", "(", ")", ",", ":", "[", "}", "/*", "r#\"", "\\", "é", "1,5", "\0", "#![", "."][..],
         ),
     );
-    let outcome = runner(3000).run(&prop::collection::vec(edit, 1..4), |edits| {
+    let outcome = seeded_runner(3000).run(&prop::collection::vec(edit, 1..4), |edits| {
         let mut letters: Vec<char> = SMALL.chars().collect();
         for (place, length, text) in edits {
             let start = place.index(letters.len());

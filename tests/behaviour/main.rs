@@ -23,6 +23,8 @@ mod ledger;
 mod ledger_keys;
 mod logs;
 mod memory;
+mod metric_cases;
+mod metrics_from_logs;
 mod names;
 mod packets;
 mod path_loss;

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use d2dsim::{Registry, Study};
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use crate::common::*;
 
@@ -103,13 +102,13 @@ fn packets_left_at_the_end_do_not_flatter_the_delay_and_earn_a_warning() {
     let rows = lab.table("out/summary.csv");
     let value = |point: &str, metric: &str| {
         rows.iter()
-            .find(|row| row["point"] == point && row["metric"] == metric)
+            .find(|row| row["point"] == point && row["metric"] == metric && row["n"] != "0")
             .map(|row| number(row, "mean"))
     };
     assert_relative(value("0", "cu_delay_ms"), 1000.0, 0.01, "delay");
     assert_relative(value("0", "cu_on_time"), 0.5, 0.01, "share delivered");
-    // A CU that is never heard has no delivered packet, and still the worst delay.
-    assert_relative(value("1", "cu_delay_ms"), 2000.0, 0.01, "delay of the starved");
+    // A CU that is never heard has no delay, and its silence shows it.
+    assert_eq!(value("1", "cu_delay_ms"), None);
     assert_relative(value("1", "cu_silence_p99_ms"), 3960.0, 0.01, "silence of the starved");
 }
 
@@ -155,25 +154,10 @@ fn deadline_misses_at_most_half_as_many_voice_packets_as_threshold() {
     assert!(threshold > 0.01 && deadline < threshold / 2.0, "{deadline} against {threshold}");
 }
 
-fn any_traffic() -> impl Strategy<Value = String> {
-    let limits =
-        (prop::option::of(3..80_u32), prop::option::of(2000..6000_u32)).prop_map(|(deadline, buffer)| {
-            deadline.map(|ms| format!("deadline_ms: {ms}, ")).unwrap_or_default()
-                + &buffer.map(|bytes| format!("buffer_bytes: {bytes}")).unwrap_or_default()
-        });
-    (0..3, 10..2000_u32, 0.4..30.0, limits).prop_map(|(model, bytes, gap_ms, limits)| match model {
-        0 => format!("Poisson(packet_bytes: {bytes}, mean_gap_ms: {gap_ms}, {limits})"),
-        1 => format!("Periodic(packet_bytes: {bytes}, period_ms: {gap_ms}, {limits})"),
-        _ => format!("V2xAperiodic({limits})"),
-    })
-}
-
 /// The log has every packet once, with its fate. The rates come from other sums, so the two check each other.
 #[test]
 fn bits_are_conserved_and_all_schemes_see_the_same_arrivals() {
     let cases = (any_traffic(), any_traffic(), any::<[bool; 2]>(), 1..1000_u64, 1..600_u64);
-    let config = Config { cases: 16, failure_persistence: None, ..Config::default() };
-    let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
     let check = |(cus, pairs, [is_adaptive, charge], seed, pause): (String, String, [bool; 2], u64, u64)| {
         let link = if is_adaptive { "Adaptive()" } else { "Shannon" };
         let scenario = format!(
@@ -226,7 +210,7 @@ fn bits_are_conserved_and_all_schemes_see_the_same_arrivals() {
         prop_assert!(whole.save().unwrap() == resumed.save().unwrap());
         Ok(())
     };
-    runner.run(&cases, check).unwrap();
+    seeded_runner(16).run(&cases, check).unwrap();
 }
 
 #[test]

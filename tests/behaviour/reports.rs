@@ -110,7 +110,7 @@ fn block_errors_and_delay_join_the_main_table_when_a_run_has_them() {
     forge(&lab, "cu_delay_ms", |_, _| 7.5);
     forge(&lab, "cu_on_time", |_, _| 0.99);
     let summary = in_one_line(&lab.ok("report out").0);
-    assert!(summary.contains("CU block errors CU delay CU on time"), "{summary}");
+    assert!(summary.contains("CU block errors CU delay CU delivered"), "{summary}");
     assert!(summary.contains("12.50 ± 0.00 7.500 ± 0.000 99.00 ± 0.00"), "{summary}");
 }
 

@@ -63,6 +63,13 @@ def rate(snr, stepped):
     return STEPS[np.searchsorted(LEVELS, snr, side="right") - 1] if stepped else np.log2(1 + snr)
 
 
+@nb.njit(cache=True, inline="always")
+def chosen(snr, scale, stepped):
+    """The rate that is sent on a report. The margin never takes away the lowest step."""
+    lowered = rate(snr * scale, stepped)
+    return STEPS[1] if stepped and lowered == 0 and rate(snr, True) > 0 else lowered
+
+
 @nb.njit(cache=True)
 def average(x, relayed, w, allowed, match_every, report_every, r_th, stepped, delay=0, step=0.002):
     """`Average` with optimal pairing: (D2D sum rate, CU rate, share of the CUs' blocks lost)."""
@@ -76,17 +83,17 @@ def average(x, relayed, w, allowed, match_every, report_every, r_th, stepped, de
         if t % match_every == 0:
             worth[:] = -1.0
             for m in range(M):
-                direct = rate(x[s, m] * scale[m], stepped)
+                direct = chosen(x[s, m], scale[m], stepped)
                 for n in range(N):
                     if allowed[m, n]:
-                        best = max(direct, rate(relayed[s, m, n] * scale[m], stepped) / 2)
+                        best = max(direct, chosen(relayed[s, m, n], scale[m], stepped) / 2)
                         worth[m, n] = max(weight[m] * best, rate(w[s, m, n], stepped)) - weight[m] * direct
             assign(worth, partner)
         for m in range(M):
             n = partner[m]
             if t % report_every == 0 or t % match_every == 0:
-                direct = rate(x[s, m] * scale[m], stepped)
-                relay = rate(relayed[s, m, n] * scale[m], stepped) / 2 if n >= 0 else 0.0
+                direct = chosen(x[s, m], scale[m], stepped)
+                relay = chosen(relayed[s, m, n], scale[m], stepped) / 2 if n >= 0 else 0.0
                 via_relay[m], sent[m] = relay > direct, max(direct, relay)
                 to_pair[m] = n >= 0 and rate(w[s, m, n], stepped) > weight[m] * sent[m]
                 if to_pair[m]:
@@ -99,7 +106,8 @@ def average(x, relayed, w, allowed, match_every, report_every, r_th, stepped, de
                 able = max(rate(x[t, m], False), rate(relayed[t, m, n], False) / 2 if n >= 0 else 0.0)
             got = (sent[m] if able >= sent[m] else 0.0) if stepped else able
             if stepped and not to_pair[m] and sent[m] > 0:
-                margin[m] = min(max(margin[m] + (0.1 if got == 0 else -0.1 / 9), 0.0), 20.0)
+                rise = 0.0 if sent[m] * (1 + via_relay[m]) == STEPS[1] else 0.1
+                margin[m] = min(max(margin[m] + (rise if got == 0 else -0.1 / 9), 0.0), 20.0)
                 blocks, lost = blocks + (t >= WARMUP), lost + (t >= WARMUP and got == 0)
             own = 0.0 if to_pair[m] else got
             push = max(step * (1 - own / r_th), -1.0)

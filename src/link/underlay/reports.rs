@@ -7,7 +7,7 @@ use crate::cooperation::UnderlaySnrs;
 use crate::link::allocation::Allocation;
 use crate::link::csi::Csi;
 use crate::link::feedback::Place;
-use crate::mobility::{Column, PairId, Row};
+use crate::mobility::{Column, PairId, Row, User};
 
 impl Csi<'_> {
     fn reported_gains(&mut self) -> &mut UnderlayGains {
@@ -48,6 +48,12 @@ impl Csi<'_> {
         f64::from(snr * self.sinr_factor(row, Receiver::Dr(to.0)))
     }
 
+    /// The rate for an SINR that has the user's margin off it already.
+    fn floored_rate(&self, user: User, lowered: f64) -> f32 {
+        let reported = (lowered / f64::from(self.backoff(user))) as f32;
+        self.rate_of((lowered as f32).max(reported.min(self.model.snr_floor)))
+    }
+
     /// Chooses the steps of the pairs that underlay, and of their CUs.
     pub(in crate::link) fn choose_underlay_steps(&mut self, allocation: &mut Allocation) {
         let mut sharers = std::mem::take(&mut self.state.sharers);
@@ -57,13 +63,14 @@ impl Csi<'_> {
             for decision in decisions.iter() {
                 sharers.push(Sharer { snrs: self.underlay(row, decision.column), power: decision.power });
             }
-            allocation.steps.direct[row] = self.rate_of(cu_sinr(&sharers) as f32);
+            let cu = self.view.population.cu_in(row);
+            allocation.steps.direct[row] = self.floored_rate(cu.into(), cu_sinr(&sharers));
             for place in 0..decisions.len() {
                 let pair = decisions[place].pair;
                 let sinr = pair_sinr(&sharers, place, false, |other| {
                     self.between_pairs(row, decisions[other].pair, pair)
                 });
-                decisions[place].step = self.rate_of(sinr as f32);
+                decisions[place].step = self.floored_rate(pair.into(), sinr);
             }
         }
         self.state.sharers = sharers;

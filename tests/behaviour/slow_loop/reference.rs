@@ -19,8 +19,9 @@ struct Sender {
 }
 
 impl Sender {
-    fn learn(&mut self, rate: f64, is_lost: bool) {
-        self.margin_db = (self.margin_db + if is_lost { 0.1 } else { -0.1 / 9.0 }).clamp(0.0, 20.0);
+    fn learn(&mut self, rate: f64, is_lost: bool, is_lowest_step: bool) {
+        let rise_db = if is_lowest_step { 0.0 } else { 0.1 };
+        self.margin_db = (self.margin_db + if is_lost { rise_db } else { -0.1 / 9.0 }).clamp(0.0, 20.0);
         self.sent = self.sent * 0.9995 + rate;
         self.lost = self.lost * 0.9995 + if is_lost { rate } else { 0.0 };
     }
@@ -94,13 +95,14 @@ impl Reference {
 
     /// Equations 1, 2 and 4, on the true SNRs or with the margins taken off.
     fn ways(&self, snrs: &Snrs, cu: usize, pair: Option<usize>, with_margins: bool) -> Ways {
-        let lowered =
-            |snr: f64, sender: Sender| if with_margins { snr * from_db(-sender.margin_db) } else { snr };
-        let direct = self.rate(lowered(snrs[cu][0][0], self.cus[cu]));
+        let rate = |snr: f64, sender: Sender| {
+            let lowered = self.rate(if with_margins { snr * from_db(-sender.margin_db) } else { snr });
+            if lowered == 0.0 && self.rate(snr) > 0.0 { self.steps[0].0 } else { lowered }
+        };
+        let direct = rate(snrs[cu][0][0], self.cus[cu]);
         let Some(pair) = pair else { return Ways { direct, ..Ways::default() } };
         let [x, y, z, w] = snrs[cu][pair];
-        let relayed = self.rate(lowered(y.min(x + z), self.cus[cu])) / 2.0;
-        Ways { direct, relayed, d2d: self.rate(lowered(w, self.pairs[pair])) }
+        Ways { direct, relayed: rate(y.min(x + z), self.cus[cu]) / 2.0, d2d: rate(w, self.pairs[pair]) }
     }
 
     /// What `Instant` aims at, so that the minimum is left after `control_bits` and lost blocks.
@@ -181,7 +183,8 @@ impl Reference {
                 if sent * time * data_share > 0.0 {
                     lost[side] = Some(sent > limit);
                     let sender = if side == 0 { &mut self.cus[cu] } else { &mut self.pairs[pair.unwrap()] };
-                    sender.learn(sent, sent > limit);
+                    let hops = if side == 0 && chosen.relayed > chosen.direct { 2.0 } else { 1.0 };
+                    sender.learn(sent, sent > limit, sent * hops == self.steps[0].0);
                 }
             }
         }
