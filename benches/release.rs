@@ -11,7 +11,7 @@ use std::process::{Command, ExitCode};
 
 use common::{WHOLE_RUNS, in_project, median, range, scratch, show, this_build};
 
-const LAST_RELEASE: &str = "64903d3";
+const LAST_RELEASE: &str = "43534e9";
 const DEFAULT_ROUNDS: usize = 9;
 const USAGE: &str = "usage: cargo bench --bench release -- [REVISION or PROGRAM] [ROUNDS]";
 

@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use crate::channel::{BLOCK, BlockPart, ChannelView, Link};
+use crate::channel::{CHUNK, ChannelView, ChunkPart, Link};
 use crate::cooperation::Terms;
 use crate::matching::PayoffTable;
 use crate::mobility::{Population, Role};
@@ -15,19 +15,19 @@ pub fn fading_samples(study: &Study) -> usize {
     let point = &study.points[0];
     let channel = point.channel(0);
     let mut paths = point.paths(0);
-    let mut out = [0.0; BLOCK];
-    let blocks = point.timing.total / BLOCK as u64;
+    let mut out = [0.0; CHUNK];
+    let chunks = point.timing.total / CHUNK as u64;
     let cus = paths.count(Role::Cu);
     let faders: Vec<_> = (0..cus).map(|cu| channel.fader(Link::CuToBs { cu }, cu)).collect();
-    for block in 0..blocks {
-        let [start, end] = [block, block + 1].map(|block| point.timing.start_of(block * BLOCK as u64));
+    for chunk in 0..chunks {
+        let [start, end] = [chunk, chunk + 1].map(|chunk| point.timing.start_of(chunk * CHUNK as u64));
         paths.extend(start, end);
         for fader in &faders {
-            channel.fading_block(fader, &paths, BlockPart::whole(block as i64), &mut out);
+            channel.fading_chunk(fader, &paths, ChunkPart::whole(chunk as i64), &mut out);
             black_box(&out);
         }
     }
-    blocks as usize * cus * BLOCK
+    chunks as usize * cus * CHUNK
 }
 
 /// Places the users of one replication, and solves its table of payoffs from nothing.

@@ -62,6 +62,7 @@ mod metrics;
 mod scheme;
 
 mod link;
+
 mod traffic;
 
 mod cooperation;
@@ -71,11 +72,14 @@ mod channel;
 
 mod mobility;
 
+mod trace;
+
 mod check;
 mod defaults;
 mod engine;
 mod error;
 mod fields;
+mod leg;
 mod math;
 mod min_max;
 mod random;
@@ -84,13 +88,16 @@ mod units;
 
 pub use campaign::{IfPresent, RunOptions};
 pub use cli::main_with;
-pub use cooperation::{Plan, Rates, Snrs, UnderlaySnrs};
+pub use cooperation::{Plan, Rates, Snrs, UnderlayChoice, UnderlaySnrs};
 pub use error::{Error, ErrorKind, Result};
 pub use matching::{Auction, Matching, Optimal, Pairing, PayoffTable};
 pub use random::Dice;
 pub use report::{Estimate, Summary};
 pub use scenario::Study;
-pub use scheme::{Couple, Frame, Parameters, Policy, Registry, Scheme, Subframe, Threshold, Turn};
+pub use scheme::{
+    Candidate, Couple, CuStatus, Frame, Offer, Parameters, Policy, Registry, Scheme, Sharing, Strongest,
+    Subframe, Threshold, Turn, UnderlayOptions, Utility,
+};
 pub use simulation::{Delivery, Log, Replication, UnderlayDelivery};
 pub use traffic::QueueReport;
 

@@ -155,3 +155,46 @@ fn comments_strings_and_test_code_are_not_imports() {
         assert_eq!(faults_with("left/c.rs", addition), [""; 0], "{addition}");
     }
 }
+
+#[test]
+fn the_methods_of_a_type_of_the_core_stand_in_one_file() {
+    let mut files_by_type: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
+    for (name, module) in Source::read(&d2dsim).modules {
+        if !name.first().is_some_and(|top| ["link", "scheme", "simulation"].contains(&top.as_str())) {
+            continue;
+        }
+        let text = d2dsim(&module.file).unwrap();
+        for line in text.lines().filter(|line| line.starts_with("impl") && !line.contains(" for ")) {
+            let after_generics =
+                if line.starts_with("impl<") { line.split_once("> ") } else { line.split_once(' ') };
+            let name =
+                after_generics.unwrap().1.split(|letter: char| !letter.is_alphanumeric()).next().unwrap();
+            files_by_type.entry(name.to_owned()).or_default().insert(module.file.clone());
+        }
+    }
+    assert!(files_by_type.contains_key("Subframe"));
+    files_by_type.retain(|_, files| files.len() > 1);
+    assert!(files_by_type.is_empty(), "{files_by_type:#?}");
+}
+
+/// The fields and helpers of `Frame` and `Subframe` are private to their files, so a scheme can go wrong only by
+/// importing more of the engine.
+#[test]
+fn built_in_schemes_import_only_what_a_users_scheme_can() {
+    let lib = d2dsim("lib.rs").unwrap();
+    let exports = lib.split(';').filter_map(|item| item.trim().strip_prefix("pub use "));
+    let public =
+        BTreeSet::from_iter(exports.flat_map(|names| names.split(|letter: char| !letter.is_alphanumeric())));
+    let mut checked = 0;
+    for (_, module) in
+        Source::read(&d2dsim).modules.iter().filter(|(name, _)| name.contains(&"built_in".to_owned()))
+    {
+        for path in module.paths.iter().filter(|path| path[0] == "crate") {
+            // Checks of settings and the names of saved fields tell a scheme nothing about its cell.
+            let is_helper = path.iter().any(|part| ["check", "fields", "saved"].contains(&part.as_str()));
+            assert!(is_helper || public.contains(path.last().unwrap().as_str()), "{}: {path:?}", module.file);
+            checked += 1;
+        }
+    }
+    assert!(checked > 20);
+}

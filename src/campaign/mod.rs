@@ -2,21 +2,19 @@
 
 mod conclusion;
 mod constants;
+mod cost;
 mod describe;
 mod folder_check;
 mod growth;
 mod job;
 mod machine;
-mod memory;
 mod merge;
-mod network_cost;
 mod numerics;
 mod opening;
 mod options;
 mod precision;
 mod rare_events;
 mod resources;
-mod run_time;
 mod shard_check;
 mod tasks;
 mod upgrade;
@@ -27,6 +25,7 @@ use std::time::Instant;
 
 pub use self::conclusion::Illustrator;
 use self::conclusion::conclude;
+pub use self::cost::processor_seconds;
 use self::folder_check::{Access, Request};
 pub use self::growth::is_same_run;
 use self::job::{JobRunner, interrupted};
@@ -35,7 +34,6 @@ pub use self::options::{IfPresent, Progress, RunOptions};
 use self::precision::Verdict;
 pub use self::precision::refuse_shards;
 pub use self::resources::Resources;
-pub use self::run_time::processor_seconds;
 use crate::error::{Error, Result};
 use crate::math::cancel::{self, Stop, Unwound};
 use crate::output::{Folder, Journal, Manifest, files};

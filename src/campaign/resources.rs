@@ -1,14 +1,11 @@
 //! Fits a run into the memory that it may take, by running fewer replications at a time.
 
+use super::cost;
 use super::machine::{self, Limit};
-use super::memory;
 use super::options::RunOptions;
 use super::precision::most_replications;
 use crate::error::Error;
 use crate::scenario::Study;
-
-/// The estimate may be somewhat low, so the plan leaves this much more room.
-const MARGIN: f64 = 1.15;
 
 pub struct Resources {
     pub threads: usize,
@@ -36,21 +33,17 @@ impl Resources {
         let shards = options.shard.map_or(1, |shard| shard.count);
         let jobs = study.points.iter().map(most_replications).sum::<u64>().div_ceil(shards);
         let jobs_wanted = threads.min(jobs as usize).max(1);
-        let job_bytes = study
-            .points
-            .iter()
-            .map(|point| memory::replication_bytes(point, &options.logs))
-            .fold(0.0, f64::max);
-        let shared_bytes = memory::shared_bytes(study, shards);
+        let job_bytes = study.points.iter().map(cost::replication_bytes).fold(0.0, f64::max);
+        let shared_bytes = cost::shared_bytes(study, shards);
 
         let mut jobs_at_once = jobs_wanted;
         let mut tightest = None;
         for limit in limits {
-            let room = limit.room_bytes - MARGIN * shared_bytes;
-            let fitting = (room / (MARGIN * job_bytes + limit.thread_bytes)) as usize;
+            let room = limit.room_bytes - shared_bytes;
+            let fitting = (room / (job_bytes + limit.thread_bytes)) as usize;
             // Threads without a job of their own get what is left.
             if limit.thread_bytes > 0.0 {
-                let left = room - fitting.min(jobs_wanted) as f64 * MARGIN * job_bytes;
+                let left = room - fitting.min(jobs_wanted) as f64 * job_bytes;
                 threads = threads.min((left / limit.thread_bytes) as usize).max(1);
             }
             if fitting < jobs_at_once {
@@ -87,7 +80,7 @@ impl Resources {
 
     fn reason(&self) -> Option<String> {
         let limit = self.tightest.as_ref()?;
-        let [need, room] = [MARGIN * self.job_bytes + limit.thread_bytes, limit.room_bytes].map(size);
+        let [need, room] = [self.job_bytes + limit.thread_bytes, limit.room_bytes].map(size);
         let shared = size(self.base_bytes);
         Some(format!(
             "a replication needs about {need} and the rest of the run {shared}, and {} leaves {room}",

@@ -1,8 +1,8 @@
-//! One link's small-scale fading, a block at a time.
+//! One link's small-scale fading, a chunk at a time.
 
 use std::ops::Range;
 
-use super::block::{BLOCK, Block, BlockPart};
+use super::chunk::{CHUNK, ChunkPart, GainChunk};
 use super::fading::{self, Fading};
 use super::link::Link;
 use super::model::Channel;
@@ -52,21 +52,21 @@ impl Channel {
         }
     }
 
-    /// The fading power, of mean 1, in each subframe of a block.
-    pub fn fading_block(&self, fader: &Fader, paths: &Paths, part: BlockPart, out: &mut Block) {
-        if self.scattering.is_some() {
-            self.sum_rays(fader, paths, part, out);
-        } else if self.fading == Fading::Iid {
-            fading::independent(&mut self.seed.stream(Purpose::Fading, fader.key, part.block as u64), out);
-        } else {
-            out.fill(1.0);
+    /// The fading power, of mean 1, in each subframe of a chunk.
+    pub fn fading_chunk(&self, fader: &Fader, paths: &Paths, part: ChunkPart, out: &mut GainChunk) {
+        match self.fading {
+            Fading::Jakes(_) | Fading::Rician(_) => self.sum_rays(fader, paths, part, out),
+            Fading::Iid => {
+                fading::independent(&mut self.seed.stream(Purpose::Fading, fader.key, part.chunk as u64), out)
+            }
+            Fading::Off => out.fill(1.0),
         }
     }
 
     #[inline]
-    fn sum_rays(&self, fader: &Fader, paths: &Paths, part: BlockPart, out: &mut Block) {
-        // Most blocks are one piece, and need no room for later ones.
-        let (mut later, room) = (None, || [0.0; BLOCK]);
+    fn sum_rays(&self, fader: &Fader, paths: &Paths, part: ChunkPart, out: &mut GainChunk) {
+        // Most chunks are one piece, and need no room for later ones.
+        let (mut later, room) = (None, || [0.0; CHUNK]);
         vectorised!(simd => for piece in Pieces::new(self.geometry(paths), fader.link, part, self.subframe()) {
             let tones = fader.rays.tones(simd, &piece, self.wavelengths_per_metre);
             let Range { start, end } = piece.subframes;

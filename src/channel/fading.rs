@@ -3,7 +3,7 @@
 use fearless_simd::{prelude::*, u32x16};
 use serde::{Deserialize, Serialize};
 
-use super::block::{BLOCK, Block};
+use super::chunk::{CHUNK, GainChunk};
 use super::rays::Scattering;
 use crate::check::{Checked, within};
 use crate::math::lanes::{LANES, ln, store, unit_interval, vectorised};
@@ -74,14 +74,14 @@ impl Fading {
     }
 }
 
-/// A block of independent exponential powers.
-pub fn independent(dice: &mut Dice, out: &mut Block) {
-    let words = dice.words::<BLOCK>();
+/// A chunk of independent exponential powers.
+pub fn independent(dice: &mut Dice, out: &mut GainChunk) {
+    let words = dice.words::<CHUNK>();
     vectorised!(simd => exponentials(simd, &words, out));
 }
 
 #[inline(always)]
-fn exponentials<S: Simd>(simd: S, words: &[u32; BLOCK], out: &mut Block) {
+fn exponentials<S: Simd>(simd: S, words: &[u32; CHUNK], out: &mut GainChunk) {
     for (words, out) in words.chunks_exact(LANES).zip(out.chunks_exact_mut(LANES)) {
         store(-ln(unit_interval::<S, 23>(u32x16::from_slice(simd, words), 9)), out);
     }

@@ -24,7 +24,7 @@ const LOS_SQUARE_M: f64 = 50.0;
 pub struct Propagation {
     law: Box<dyn Law>,
     los: Los,
-    /// Whether a link draws its line of sight, or the loss from what blocks it.
+    /// Whether a link draws its line of sight, or the loss from what chunks it.
     is_sight_random: bool,
     /// Without and with a line of sight.
     shadowing: Option<[LogNormal; 2]>,

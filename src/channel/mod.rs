@@ -1,10 +1,10 @@
 //! The radio channel: the SNR of any link at any subframe.
 //!
-//! The channel is a function of link and time, with no state. It is computed in blocks of [`BLOCK`]
+//! The channel is a function of link and time, with no state. It is computed in chunks of [`CHUNK`]
 //! subframes that are anchored to the start of the run, so a value never depends on who asked, or when.
 
 mod antenna;
-mod block;
+mod chunk;
 mod fader;
 mod fading;
 mod large_scale;
@@ -25,13 +25,15 @@ mod tr38901;
 mod view;
 
 pub use self::antenna::Sector;
-pub use self::block::{BLOCK, Block, BlockPart};
+pub use self::chunk::{CHUNK, ChunkPart, GainChunk};
 pub use self::fader::Fader;
 pub use self::fading::Fading;
 pub use self::link::{Link, MAX_USERS, Receiver};
 pub use self::model::{Channel, Radios};
+pub use self::path_loss::PathLoss;
 pub use self::power_control::PowerControl;
 pub use self::settings::ChannelSettings;
+pub use self::shadowing::Shadowing;
 pub use self::view::ChannelView;
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::antenna::Sector;
-use super::block::{BLOCK, Block, BlockPart};
+use super::chunk::{CHUNK, ChunkPart, GainChunk};
 use super::fading::Fading;
 use super::large_scale::LargeScale;
 use super::link::{Link, Receiver};
@@ -126,7 +126,7 @@ impl Channel {
     /// The mean SNR, the same on every CU's channel. It includes power control on links from a CU or to the BS.
     pub fn mean_snr(&self, link: Link, paths: &Paths, time: Time) -> f64 {
         let share =
-            if self.has_power_control() { self.share_on(link, paths, self.block_of(time)) } else { 1.0 };
+            if self.has_power_control() { self.share_on(link, paths, self.chunk_of(time)) } else { 1.0 };
         self.mean_snr_at_share(link, share, paths, time)
     }
 
@@ -176,10 +176,10 @@ impl Channel {
         self.link_mean(link.path(), share, paths, &mut None).snr(tx.position, rx.position)
     }
 
-    /// [`Channel::mean_snr`] in each subframe of a block.
-    pub fn mean_block(&self, link: Link, paths: &Paths, part: BlockPart, out: &mut Block) {
+    /// [`Channel::mean_snr`] in each subframe of a chunk.
+    pub fn mean_chunk(&self, link: Link, paths: &Paths, part: ChunkPart, out: &mut GainChunk) {
         let mut field = None;
-        let mean = self.link_mean(link.path(), self.share_on(link, paths, part.block), paths, &mut field);
+        let mean = self.link_mean(link.path(), self.share_on(link, paths, part.chunk), paths, &mut field);
         for piece in Pieces::new(self.geometry(paths), link.path(), part, self.radios.subframe) {
             mean.fill(&piece, &mut out[piece.subframes.clone()]);
         }
@@ -219,39 +219,39 @@ impl Channel {
         self.radios.power_control != PowerControl::Off
     }
 
-    /// The share of its full power at which a user sends towards this cell's BS during a block. It follows from the
-    /// coupling loss at the block's start.
-    pub fn power_share(&self, user: User, paths: &Paths, block: i64) -> f64 {
+    /// The share of its full power at which a user sends towards this cell's BS during a chunk. It follows from the
+    /// coupling loss at the chunk's start.
+    pub fn power_share(&self, user: User, paths: &Paths, chunk: i64) -> f64 {
         let PowerControl::Fractional(rule) = self.radios.power_control else { return 1.0 };
-        let gain = self.coupling_at(self.site, user, paths, self.start_of(block))(self.sector);
+        let gain = self.coupling_at(self.site, user, paths, self.start_of(chunk))(self.sector);
         rule.share(gain, self.radios.power_mw[user.role as usize])
     }
 
     /// When the powers that hold at `time` were set, if there is power control.
     pub fn powers_set_at(&self, time: Time) -> Option<Time> {
-        self.has_power_control().then(|| self.start_of(self.block_of(time)))
+        self.has_power_control().then(|| self.start_of(self.chunk_of(time)))
     }
 
     #[inline]
-    fn share_on(&self, link: Link, paths: &Paths, block: i64) -> f64 {
+    fn share_on(&self, link: Link, paths: &Paths, chunk: i64) -> f64 {
         if self.has_power_control() && link.is_uplink() {
-            self.power_share(link.transmitter(), paths, block)
+            self.power_share(link.transmitter(), paths, chunk)
         } else {
             1.0
         }
     }
 
-    /// The subframe of a block from which a user is gone for good; the block's length if it stays.
-    pub fn end_of_stay(&self, user: User, paths: &Paths, block: i64) -> usize {
-        let stay = (paths.gone_from(user).0 - self.start_of(block).0).max(0) as u64;
-        stay.div_ceil(self.radios.subframe.0 as u64).min(BLOCK as u64) as usize
+    /// The subframe of a chunk from which a user is gone for good; the chunk's length if it stays.
+    pub fn end_of_stay(&self, user: User, paths: &Paths, chunk: i64) -> usize {
+        let stay = (paths.gone_from(user).0 - self.start_of(chunk).0).max(0) as u64;
+        stay.div_ceil(self.radios.subframe.0 as u64).min(CHUNK as u64) as usize
     }
 
-    fn block_of(&self, time: Time) -> i64 {
-        time.0.div_euclid(BLOCK as i64 * self.radios.subframe.0)
+    fn chunk_of(&self, time: Time) -> i64 {
+        time.0.div_euclid(CHUNK as i64 * self.radios.subframe.0)
     }
 
-    fn start_of(&self, block: i64) -> Time {
-        Time(block * BLOCK as i64 * self.radios.subframe.0)
+    fn start_of(&self, chunk: i64) -> Time {
+        Time(chunk * CHUNK as i64 * self.radios.subframe.0)
     }
 }

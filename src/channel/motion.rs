@@ -1,8 +1,8 @@
-//! Where the ends of a link are, and how they move during a block.
+//! Where the ends of a link are, and how they move during a chunk.
 
 use std::ops::Range;
 
-use super::block::{BLOCK, BlockPart};
+use super::chunk::{CHUNK, ChunkPart};
 use super::link::{Link, Receiver};
 use crate::mobility::{Paths, Sites, User};
 use crate::units::{Time, Vec2};
@@ -25,7 +25,7 @@ pub struct Geometry<'a> {
 /// A run of subframes in which neither end changes course.
 #[derive(Clone, Debug)]
 pub struct Piece {
-    /// Counted from the start of the block; never empty.
+    /// Counted from the start of the chunk; never empty.
     pub subframes: Range<usize>,
     pub start_s: f64,
     pub subframe_s: f64,
@@ -62,15 +62,15 @@ impl Geometry<'_> {
     }
 }
 
-/// A block, cut at every change of course of either end of a link.
+/// A chunk, cut at every change of course of either end of a link.
 pub struct Pieces<'a> {
     geometry: Geometry<'a>,
     link: Link,
     subframe: Time,
-    block: i64,
-    /// Where the next piece starts, counted from the start of the block.
+    chunk: i64,
+    /// Where the next piece starts, counted from the start of the chunk.
     next: usize,
-    /// Pieces that are over by this subframe of the block are left out.
+    /// Pieces that are over by this subframe of the chunk are left out.
     from: usize,
     /// So are those that start once an end has left for good.
     until: Time,
@@ -78,12 +78,12 @@ pub struct Pieces<'a> {
 
 impl<'a> Pieces<'a> {
     #[inline(always)]
-    pub fn new(geometry: Geometry<'a>, link: Link, part: BlockPart, subframe: Time) -> Self {
+    pub fn new(geometry: Geometry<'a>, link: Link, part: ChunkPart, subframe: Time) -> Self {
         let mut until = geometry.paths.gone_from(link.transmitter());
         if let Receiver::Dt(pair) | Receiver::Dr(pair) = link.receiver() {
             until = until.min(geometry.paths.gone_from(User::pair(pair)));
         }
-        Self { geometry, link, subframe, block: part.block, next: 0, from: part.from, until }
+        Self { geometry, link, subframe, chunk: part.chunk, next: 0, from: part.from, until }
     }
 }
 
@@ -94,12 +94,12 @@ impl Iterator for Pieces<'_> {
     fn next(&mut self) -> Option<Piece> {
         loop {
             let first = self.next;
-            let start = Time((self.block * BLOCK as i64 + first as i64) * self.subframe.0);
-            if first == BLOCK || start >= self.until {
+            let start = Time((self.chunk * CHUNK as i64 + first as i64) * self.subframe.0);
+            if first == CHUNK || start >= self.until {
                 return None;
             }
             let (tx, rx, end) = self.geometry.ends(self.link, start);
-            let (lasts, left) = ((end.0 - start.0) as u64, (BLOCK - first) as u64);
+            let (lasts, left) = ((end.0 - start.0) as u64, (CHUNK - first) as u64);
             let step = self.subframe.0 as u64;
             self.next += if lasts >= left * step { left } else { lasts.div_ceil(step) } as usize;
             if self.next > self.from {

@@ -46,12 +46,6 @@ impl ChannelSettings {
         }
     }
 
-    /// Whether links' mean gains may need random draws, which makes them many times slower to compute.
-    pub fn has_random_means(&self) -> bool {
-        let is_power_law = |model: &PathLoss| matches!(model, PathLoss::PowerLaw(_));
-        self.shadowing != Shadowing::Off || !is_power_law(&self.device_model())
-    }
-
     /// Choices that are allowed, but that a reader of the results should know about.
     pub fn cautions(&self, carrier_ghz: f64) -> Vec<&'static str> {
         let device = self.device_model();

@@ -1,4 +1,4 @@
-//! The power of a sum of 32 complex tones at up to a block of consecutive samples.
+//! The power of a sum of 32 complex tones at up to a chunk of consecutive samples.
 //!
 //! Each tone follows `x[n + 1] = 2 cos ω x[n] - x[n - 1]`, half the work of rotating it. Slow tones are summed
 //! only at every 2nd, 4th, 8th or 16th sample, and 8-point Lagrange interpolation fills in the rest. The
@@ -6,7 +6,7 @@
 
 use fearless_simd::{f32x8, prelude::*};
 
-use super::block::{BLOCK, Block};
+use super::chunk::{CHUNK, GainChunk};
 use crate::math::lanes::{LANES, Lanes, load, sin_cos, splat, store};
 use crate::math::shuffle::store_by_lane;
 
@@ -67,12 +67,12 @@ const WEIGHTS: [[[f32; TAPS / 2]; 2]; MAX_STRIDE] = {
 #[repr(align(64))]
 struct Samples<const POINTS: usize>([[f32; POINTS]; 2]);
 
-/// Room for a block's coarse points at a stride of 8, in whole vectors. Walkers need no more, and less is quicker to clear.
-const FEW_POINTS: usize = (BLOCK / 8 + TAPS).next_multiple_of(LANES);
+/// Room for a chunk's coarse points at a stride of 8, in whole vectors. Walkers need no more, and less is quicker to clear.
+const FEW_POINTS: usize = (CHUNK / 8 + TAPS).next_multiple_of(LANES);
 
 /// Writes `|h[n]|²`, bent, to `out[n]` for the first `count` samples. It may overwrite the rest.
 #[inline(always)]
-pub fn power<S: Simd>(simd: S, tones: &Tones, count: usize, out: &mut Block) {
+pub fn power<S: Simd>(simd: S, tones: &Tones, count: usize, out: &mut GainChunk) {
     let fastest =
         load(simd, &tones.frequencies).abs().max(load(simd, &tones.frequencies[LANES..]).abs()).reduce_max();
     let mut stride = MAX_STRIDE;
@@ -91,7 +91,7 @@ pub fn power<S: Simd>(simd: S, tones: &Tones, count: usize, out: &mut Block) {
             _ => interpolate::<S, 8, _>(simd, &samples, count, tones.bend, out),
         };
     }
-    let mut samples = Samples([[0.0; BLOCK]; 2]);
+    let mut samples = Samples([[0.0; CHUNK]; 2]);
     sum_tones(simd, tones, stride, lead, points, &mut samples);
     match stride {
         4 => interpolate::<S, 4, _>(simd, &samples, count, tones.bend, out),
@@ -190,7 +190,7 @@ fn interpolate<S: Simd, const STRIDE: usize, const POINTS: usize>(
     samples: &Samples<POINTS>,
     count: usize,
     bend: [f32; 2],
-    out: &mut Block,
+    out: &mut GainChunk,
 ) {
     for chunk in 0..count.div_ceil(LANES * STRIDE) {
         let re = Neighbours::new(simd, &samples.0[0][chunk * LANES..]);

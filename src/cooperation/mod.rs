@@ -2,19 +2,19 @@
 //! run (Theorem 1).
 
 mod levels;
+mod mcs;
 mod plan;
 mod planner;
 mod rates;
 mod recent;
-mod steps;
 mod terms;
 mod underlay;
 mod underlay_planner;
 
 pub use self::levels::Levels;
+pub use self::mcs::{McsTable, StepTable};
 pub use self::plan::{Plan, rate_ratio};
 pub use self::planner::Planner;
-pub use self::rates::{Rates, Snrs, shared_rates};
-pub use self::steps::{StepTable, Steps};
+pub use self::rates::{Rates, Snrs, cu_rate, relayed_snr, shared_rates};
 pub use self::terms::{MeanInterference, Terms};
-pub use self::underlay::{UnderlayChoice, UnderlaySnrs};
+pub use self::underlay::{Sharer, UnderlayChoice, UnderlaySnrs, cu_sinr, pair_sinr};

@@ -6,10 +6,10 @@
 use std::sync::Mutex;
 
 use super::levels::Levels;
+use super::mcs::McsTable;
 use super::plan::{Plan, Solver};
 use super::rates::Snrs;
 use super::recent::Recent;
-use super::steps::Steps;
 use super::terms::Terms;
 use super::underlay::{UnderlayChoice, UnderlaySnrs};
 use super::underlay_planner::UnderlayPlanner;
@@ -39,10 +39,11 @@ pub struct Planner {
 }
 
 impl Planner {
-    pub fn new(fading: &Fading, steps: Option<&Steps>, levels: Option<Levels>) -> Self {
+    pub fn new(fading: &Fading, mcs_table: Option<&McsTable>, levels: Option<Levels>) -> Self {
         Self {
-            solver: steps.map_or_else(|| Solver::new(fading), |steps| Solver::stepped(fading, steps)),
-            underlay: UnderlayPlanner::new(fading, steps),
+            solver: mcs_table
+                .map_or_else(|| Solver::new(fading), |mcs_table| Solver::stepped(fading, mcs_table)),
+            underlay: UnderlayPlanner::new(fading, mcs_table),
             levels,
             time: Time::ZERO,
             layout: None,
@@ -120,8 +121,13 @@ impl Planner {
         let snrs = self.mean_snrs(view, row, column);
         let Snrs { cu_bs, cu_dt, dt_bs, dt_dr } =
             terms.interference.as_ref().map_or(snrs, |interference| interference.lower(snrs, row, column));
-        let backoff = terms.cu_backoffs[row.0];
-        Snrs::new([cu_bs * backoff, cu_dt * backoff, dt_bs * backoff, dt_dr * terms.pair_backoffs[column.0]])
+        let sinr_offset = terms.cu_sinr_offsets[row.0];
+        Snrs::new([
+            cu_bs * sinr_offset,
+            cu_dt * sinr_offset,
+            dt_bs * sinr_offset,
+            dt_dr * terms.pair_sinr_offsets[column.0],
+        ])
     }
 
     /// Every couple's plan, row by row.
@@ -133,7 +139,11 @@ impl Planner {
         let mut table = self.tables.make_room(self.rows.len() * width);
         table.resize(self.rows.len() * width, Plan::unacceptable(0.0));
         // Couples that are solved together must have one aim.
-        let chunk = if terms.aims.iter().all(|&aim| aim == terms.aims[0]) { CHUNK } else { width };
+        let chunk = if terms.target_rates.iter().all(|&target_rate| target_rate == terms.target_rates[0]) {
+            CHUNK
+        } else {
+            width
+        };
         parallel::for_each_chunk(&mut table, chunk, chunk * self.solver.plan_ns(), |number, out| {
             let first = number * chunk;
             let couple = |index: usize| {
@@ -143,7 +153,7 @@ impl Planner {
                 let is_known = terms.interference.is_none();
                 (snrs, if is_known { self.columns[column.0].2 } else { self.mean_rate(snrs.dt_dr) })
             };
-            self.solver.solve(couple, terms.aims[first / width], out);
+            self.solver.solve(couple, terms.target_rates[first / width], out);
         });
         self.tables.insert(terms.clone(), table);
         self.tables.latest()
@@ -157,8 +167,9 @@ impl Planner {
                 .map(|(row, column)| table[row.0 * self.columns.len() + column.0])
                 .collect();
         }
-        let request =
-            |&(row, column): &(Row, Column)| (self.planned_snrs(view, terms, row, column), terms.aims[row.0]);
+        let request = |&(row, column): &(Row, Column)| {
+            (self.planned_snrs(view, terms, row, column), terms.target_rates[row.0])
+        };
         self.remembered_plans_for(couples.iter().map(request).collect())
     }
 
@@ -172,9 +183,9 @@ impl Planner {
         let [at_bs, _, at_dr] =
             terms.interference.as_ref().map_or([1.0; 3], |heard| heard.noise_rise(row, column));
         UnderlaySnrs::new([
-            self.rows[row.0].0 * terms.cu_backoffs[row.0] / at_bs,
+            self.rows[row.0].0 * terms.cu_sinr_offsets[row.0] / at_bs,
             dt_bs / at_bs,
-            dt_dr * terms.pair_backoffs[column.0] / at_dr,
+            dt_dr * terms.pair_sinr_offsets[column.0] / at_dr,
             self.reported_mean(view, Link::CuToDr { cu, pair }, self.time) / at_dr,
         ])
     }
@@ -187,7 +198,7 @@ impl Planner {
         row: Row,
         column: Column,
     ) -> UnderlayChoice {
-        self.underlay.plan(self.underlay_snrs(view, terms, row, column), terms.aims[row.0])
+        self.underlay.plan(self.underlay_snrs(view, terms, row, column), terms.target_rates[row.0])
     }
 
     /// The same for every couple, row by row.

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::math::lanes::Number;
 use crate::math::wide::Real;
 
 /// The linear SNRs of a couple's four links.
@@ -38,8 +39,8 @@ impl Snrs {
     /// The Shannon rates of equations 1 and 2.
     pub(crate) fn rates(self) -> Rates {
         let direct = capacity(self.cu_bs);
-        let relayed = capacity(self.cu_dt.min(self.cu_bs + self.dt_bs)) / 2.0;
-        Rates { direct, cu: direct.max(relayed), d2d: capacity(self.dt_dr) }
+        let each_hop = capacity(relayed_snr(self.cu_bs, self.cu_dt, self.dt_bs));
+        Rates { direct, cu: cu_rate(direct, each_hop), d2d: capacity(self.dt_dr) }
     }
 }
 
@@ -54,6 +55,19 @@ impl Rates {
     pub fn share_left_after(self, cu_rate: f64) -> f64 {
         if self.cu > cu_rate { 1.0 - cu_rate / self.cu } else { 0.0 }
     }
+}
+
+/// The SNR that limits decode-and-forward (equation 2): the relay must decode the block, and so must the BS from
+/// both copies.
+#[inline(always)]
+pub fn relayed_snr<T: Number>(cu_bs: T, cu_dt: T, dt_bs: T) -> T {
+    cu_dt.lesser(cu_bs + dt_bs)
+}
+
+/// `r_C`: the better of the direct link and the relayed way, whose two hops take half of the time each.
+#[inline(always)]
+pub fn cu_rate<T: Number>(direct: T, each_hop: T) -> T {
+    each_hop.halved().greater(direct)
 }
 
 pub fn capacity(snr: f64) -> f64 {

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::steps::Steps;
+use super::mcs::McsTable;
 use super::terms::Terms;
 use super::underlay::{UnderlayChoice, UnderlaySnrs, UnderlaySolver};
 use crate::channel::Fading;
@@ -14,19 +14,21 @@ const PLAN_NS: usize = 3000;
 
 pub struct UnderlayPlanner {
     fading: Fading,
-    steps: Option<Steps>,
+    mcs_table: Option<McsTable>,
     /// Made when it is first needed, as most runs have no underlay.
     solver: OnceLock<UnderlaySolver>,
     solved: Option<(Terms, Vec<UnderlayChoice>)>,
 }
 
 impl UnderlayPlanner {
-    pub fn new(fading: &Fading, steps: Option<&Steps>) -> Self {
-        Self { fading: fading.clone(), steps: steps.cloned(), solver: OnceLock::new(), solved: None }
+    pub fn new(fading: &Fading, mcs_table: Option<&McsTable>) -> Self {
+        Self { fading: fading.clone(), mcs_table: mcs_table.cloned(), solver: OnceLock::new(), solved: None }
     }
 
-    pub fn plan(&self, means: UnderlaySnrs, aim: f64) -> UnderlayChoice {
-        self.solver.get_or_init(|| UnderlaySolver::new(&self.fading, self.steps.as_ref())).plan(means, aim)
+    pub fn plan(&self, means: UnderlaySnrs, target_rate: f64) -> UnderlayChoice {
+        self.solver
+            .get_or_init(|| UnderlaySolver::new(&self.fading, self.mcs_table.as_ref()))
+            .plan(means, target_rate)
     }
 
     /// Every couple's plan, row by row.
@@ -35,12 +37,14 @@ impl UnderlayPlanner {
         terms: &Terms,
         means: impl Fn(Row, Column) -> UnderlaySnrs + Sync,
     ) -> Vec<UnderlayChoice> {
-        let width = terms.pair_backoffs.len();
-        let mut table =
-            vec![UnderlayChoice { power: 0.0, cu_rate: 0.0, d2d_rate: -1.0 }; terms.aims.len() * width];
+        let width = terms.pair_sinr_offsets.len();
+        let mut table = vec![
+            UnderlayChoice { power: 0.0, cu_rate: 0.0, d2d_rate: -1.0 };
+            terms.target_rates.len() * width
+        ];
         parallel::for_each_chunk(&mut table, width, width * PLAN_NS, |row, plans| {
             for (column, plan) in plans.iter_mut().enumerate() {
-                *plan = self.plan(means(Row(row), Column(column)), terms.aims[row]);
+                *plan = self.plan(means(Row(row), Column(column)), terms.target_rates[row]);
             }
         });
         table

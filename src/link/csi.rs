@@ -1,232 +1,459 @@
-//! Channel state information (CSI): the rates that one scheme's base station reads from its reports.
+//! Channel state information (CSI): the rates that a scheme expects from its reports, and the MCSs that they allow
+//! (Yuan et al., equations 1, 2 and 4).
 //!
-//! A report may be old, rounded or lost, and on an `Adaptive` link the user's margin comes off it. Nothing
-//! here books a report: the scheme's side does that before it asks.
+//! On an `Adaptive` link, each user's margin comes off its reported SINR first.
 
-use super::adaptation::Losses;
-use super::allocation::{Allocation, Partners};
-use super::cache::{Content, GainCache, capacity};
-use super::estimate::{cu_rate, less_margin, relayed_snr};
-use super::interference::Air;
-use super::model::{LinkModel, LinkState};
-use super::reception::Reception;
-use crate::channel::{ChannelView, Receiver};
-use crate::cooperation::Rates;
-use crate::math::lanes::{LANES, vectorised};
-use crate::mobility::{Column, Row, User};
+use super::cache::capacity;
+use super::grants::{Grants, Sharing};
+use super::model::{LinkModel, Radio, rates_of};
+use super::olla::{Olla, OllaState, less_margin};
+use super::partners::{Partner, Partners};
+use super::reports::{ReportStore, Reports, Request};
+use super::signaling::Ledger;
+use crate::cooperation::{McsTable, Rates, Sharer, UnderlaySnrs, cu_rate, cu_sinr, pair_sinr, relayed_snr};
+use crate::fields::{Fields, Restored};
+use crate::math::lanes::{LANES, in_vectors, load, splat, store, vectorised};
+use crate::mobility::{Column, PerCu, Population, PresenceChange, Role, Row};
+use crate::traffic::Queues;
 
+type Vector = [f32; LANES];
+
+/// What sixteen couples need besides their three links: their CUs' own SINRs and direct rates, and both sides' offsets.
+struct Sides {
+    cu_bs: Vector,
+    direct: Vector,
+    cu_offsets: Vector,
+    pair_offsets: Vector,
+}
+
+/// The expected rates of a list of couples, in whole vectors.
+#[derive(Default)]
+struct RateList {
+    /// On each hop of the relayed way.
+    hops: Vec<f32>,
+    cus: Vec<f32>,
+    pairs: Vec<f32>,
+}
+
+impl RateList {
+    /// `links` has the SINRs from CU to DT, DT to BS and DT to DR, and `sides(vector)` the rest.
+    #[inline(always)]
+    fn fill(
+        &mut self,
+        links: [&[f32]; 3],
+        table: Option<&McsTable>,
+        floor: f32,
+        sides: impl Fn(usize) -> Sides,
+    ) {
+        let Self { hops, cus, pairs } = self;
+        if hops.len() != links[0].len() {
+            [&mut *hops, cus, pairs].into_iter().for_each(|rates| rates.resize(links[0].len(), 0.0));
+        }
+        vectorised!(simd => for (vector, cu_dt) in in_vectors(links[0]).iter().enumerate() {
+            let (at, floor, sides) = (vector * LANES, splat(simd, floor), sides(vector));
+            let relayed = relayed_snr(load(simd, &sides.cu_bs), load(simd, cu_dt), load(simd, &links[1][at..]));
+            let hop = rates_of(table, less_margin(relayed, load(simd, &sides.cu_offsets), floor));
+            let pair_link = less_margin(load(simd, &links[2][at..]), load(simd, &sides.pair_offsets), floor);
+            store(hop, &mut hops[at..]);
+            store(cu_rate(load(simd, &sides.direct), hop), &mut cus[at..]);
+            store(rates_of(table, pair_link), &mut pairs[at..]);
+        });
+    }
+}
+
+/// What has been worked out from the present reports.
+struct Estimates {
+    /// By row, and by column in whole vectors: the users' SINR offsets.
+    cu_offsets: PerCu<f32>,
+    pair_offsets: Vec<f32>,
+    direct: PerCu<f32>,
+    /// For a row of the table of all couples, or for the shortlists.
+    listed: RateList,
+    /// For each CU with its one of `partners`, if `has_partners`.
+    matched: RateList,
+    partners: Partners,
+    has_partners: bool,
+    sharers: Vec<Sharer>,
+}
+
+/// One scheme's side of a cell's links.
+pub struct LinkState {
+    pub ledger: Ledger,
+    pub queues: Queues,
+    pub olla: Olla,
+    pub reports: ReportStore,
+    estimates: Estimates,
+}
+
+impl LinkState {
+    /// `sharing` and `fixed_in_mode` are as for [`ReportStore::new`].
+    pub fn new(
+        radio: &Radio<'_>,
+        mut ledger: Ledger,
+        queues: Queues,
+        (sharing, fixed_in_mode): (Sharing, bool),
+        reports_always: bool,
+    ) -> Self {
+        let population = radio.view.population;
+        for role in Role::BOTH.into_iter().filter(|&role| queues.of(role).is_some()) {
+            ledger.expect_buffer_reports(role);
+        }
+        let margin = radio.model.margin(reports_always).zip(radio.model.mcs_table());
+        let ones = PerCu::new(population.size().0, 1.0);
+        Self {
+            olla: margin.map(|(margin, table)| Olla::new(margin, table, population)).unwrap_or_default(),
+            reports: ReportStore::new(radio, &ledger, &queues, sharing, fixed_in_mode),
+            ledger,
+            queues,
+            estimates: Estimates {
+                cu_offsets: ones.clone(),
+                pair_offsets: Vec::new(),
+                direct: ones,
+                listed: RateList::default(),
+                matched: RateList::default(),
+                partners: Partners::default(),
+                has_partners: false,
+                sharers: Vec::new(),
+            },
+        }
+    }
+
+    #[inline(always)]
+    pub fn csi<'a>(&'a mut self, radio: Radio<'a>) -> Csi<'a> {
+        let reports = Reports::new(radio, &mut self.reports, &mut self.ledger, &mut self.queues);
+        Csi { reports, olla: &self.olla, estimates: &mut self.estimates }
+    }
+
+    /// The rates that the CUs' own links are expected to carry, on an `Adaptive` link.
+    #[inline]
+    pub fn direct_efficiencies(&self) -> &PerCu<f32> {
+        &self.estimates.direct
+    }
+
+    /// The factor by which a user's recent margin, and the rounding of its reports, lower the SINRs that its MCSs are
+    /// chosen on.
+    pub fn planned_sinr_offset(&self, role: Role, place: usize, model: &LinkModel) -> f64 {
+        self.olla.mean_sinr_offset(role, place)
+            * if model.is_adaptive() { model.rounding_loss() } else { 1.0 }
+    }
+
+    /// Follows an arrival or departure that the population has already seen, but for the user's queue.
+    pub fn transfer(
+        &mut self,
+        change: PresenceChange,
+        population: &Population,
+        olla: &mut Option<OllaState>,
+    ) {
+        self.ledger.set_population(population.size());
+        self.olla.transfer(change, olla);
+        self.reports.update(change, population);
+        self.estimates.cu_offsets.update(change);
+        self.estimates.direct.update(change);
+    }
+
+    pub fn save(&self, fields: &mut Fields) {
+        self.queues.save(fields);
+        self.olla.save(fields);
+        self.reports.save(fields);
+    }
+
+    pub fn restore(&mut self, fields: &Fields, radio: &mut Radio<'_>) -> Restored {
+        self.queues.restore(fields)?;
+        self.olla.restore(fields)?;
+        self.reports.restore(fields, radio)
+    }
+}
+
+/// All that a scheme can learn of the channel in a subframe. Each method receives the reports that it needs, so
+/// nothing is known that has not been booked.
 pub struct Csi<'a> {
-    pub view: ChannelView<'a>,
-    pub model: &'a mut LinkModel,
-    pub state: &'a mut LinkState,
-    /// Who is sending in the scheme's world; `None` if there is only one cell.
-    pub air: Option<&'a Air>,
+    reports: Reports<'a>,
+    olla: &'a Olla,
+    estimates: &'a mut Estimates,
 }
 
 impl Csi<'_> {
-    #[inline]
-    fn cache(&self) -> &GainCache {
-        self.model.reported.as_ref().unwrap_or(&self.model.actual)
+    /// Pays for reports ahead of reading them; see [`Reports::book`].
+    #[inline(always)]
+    pub fn book(&mut self, request: Request<'_>) {
+        self.reports.book(request);
     }
 
-    #[inline]
-    fn cache_mut(&mut self) -> &mut GainCache {
-        self.model.reported.as_mut().unwrap_or(&mut self.model.actual)
+    /// Receives reports that the choice of MCSs will need.
+    #[inline(always)]
+    pub fn receive(&mut self, request: Request<'_>) {
+        self.reports.receive(request);
     }
 
-    /// Whether reported rates are simply capacities, which the cache has ready.
-    #[inline]
-    pub fn is_ideal(&self) -> bool {
-        self.cache().content() == Content::Rates
-    }
-
-    #[inline]
-    pub(super) fn backoff(&self, user: User) -> f32 {
-        self.state.adaptation.as_ref().map_or(1.0, |adaptation| adaptation.backoff(user))
-    }
-
-    /// The factor that turns an SNR into an SINR on a CU's channel, in the subframe that is on the air: the last
-    /// one while schemes decide, and then the present one.
-    #[inline]
-    pub fn sinr_factor(&mut self, row: Row, receiver: Receiver) -> f32 {
-        let interference = self.model.interference.as_mut().zip(self.air);
-        interference.map_or(1.0, |(interference, air)| interference.factor(self.view, air, row, receiver))
-    }
-
-    /// The SINR of a CU's own link as reported, with no margin taken off.
-    pub(super) fn own_sinr(&self, row: Row) -> f32 {
-        if self.is_ideal() { self.cache().direct_snr(row) as f32 } else { self.state.own.snrs[row] }
-    }
-
-    /// Takes in each CU's report of its own link. It must come first in a subframe with reports.
-    #[inline]
+    /// Receives each CU's report of its own link. It must come first in a subframe with reports.
+    #[inline(always)]
     pub fn receive_own_links(&mut self) {
-        if !self.is_ideal() {
+        self.reports.receive(Request::OwnLinks);
+        if !self.reports.are_rates() {
             self.estimate_own_links();
         }
+    }
+
+    fn estimate_own_links(&mut self) {
+        let Estimates { cu_offsets, direct, has_partners, .. } = self.estimates;
+        *has_partners = false;
+        for (offset, user) in cu_offsets.padded_mut().iter_mut().zip(self.olla.states(Role::Cu)) {
+            *offset = user.sinr_offset as f32;
+        }
+        let (table, sinrs) = (self.reports.model().mcs_table(), in_vectors(self.reports.own_links()));
+        vectorised!(simd => for (vector, rates) in direct.vectors_mut().iter_mut().enumerate() {
+            let (offsets, floor) = (load(simd, &cu_offsets.vectors()[vector]), splat(simd, self.olla.sinr_floor));
+            store(rates_of(table, less_margin(load(simd, &sinrs[vector]), offsets, floor)), rates);
+        });
     }
 
     /// The rate of each CU's own link, by row, in whole vectors.
     #[inline]
     pub fn direct_rates(&self) -> &[f32] {
-        if self.is_ideal() { self.cache().direct() } else { self.state.own.rates.padded() }
+        if self.reports.are_rates() { self.reports.own_links() } else { self.estimates.direct.padded() }
     }
 
     /// The rate of a CU's own link with no margin taken off.
     pub fn best_direct_rate(&self, row: Row) -> f64 {
-        let snr = self.state.own.snrs[row];
-        match &self.model.feedback {
-            _ if self.model.is_adaptive() => self.rate_of(snr),
-            // A `Shannon` link carries its true SNR, and the best guess at that is the middle of the reported level.
-            Some(feedback) => capacity(snr / feedback.rounding_loss() as f32),
-            None => self.direct_rates()[row.0],
-        }
-        .into()
-    }
-
-    #[inline]
-    pub(super) fn rate_of(&self, snr: f32) -> f32 {
-        match &self.model.steps {
-            Some(steps) => steps.efficiency(steps.step_for(snr)),
-            None => capacity(snr),
+        let (model, reported) = (self.reports.model(), self.reports.own_links()[row.0]);
+        if self.reports.are_rates() {
+            reported.into()
+        } else if model.is_adaptive() {
+            model.rate_of(reported).into()
+        } else {
+            // A `Shannon` link carries its true SINR, and the best guess at that is the middle of the reported level.
+            capacity(reported / model.rounding_loss() as f32).into()
         }
     }
 
     /// The rates of one couple.
     #[inline(always)]
     pub fn couple(&mut self, row: Row, column: Column) -> Rates {
-        if !self.is_ideal() {
-            return self.estimate_couple(row, column);
+        self.reports.receive(Request::Couple(row, column));
+        let links = self.reports.couple(row, column);
+        if self.reports.are_rates() {
+            return Rates::widened([self.reports.own_links()[row.0], links[0], links[1]]);
         }
-        let view = self.view;
-        let [cu, d2d, _] = self.cache_mut().couple(view, row, column);
-        Rates::widened([self.cache().direct()[row.0], cu, d2d])
+        self.estimate_couple(row, column, links)
     }
 
-    fn estimate_couple(&mut self, row: Row, column: Column) -> Rates {
-        let [hop_rate, d2d_rate] = self.lowered_snrs(row, column).map(|snr| self.rate_of(snr));
-        let direct = self.state.own.rates[row];
-        Rates::widened([direct, cu_rate(direct, hop_rate), d2d_rate])
+    fn estimate_couple(&self, row: Row, column: Column, [cu_dt, dt_bs, dt_dr]: [f32; 3]) -> Rates {
+        let rate = |sinr, role, place| {
+            self.reports.model().rate_of(less_margin(
+                sinr,
+                self.olla.sinr_offset(role, place),
+                self.olla.sinr_floor,
+            ))
+        };
+        let hop = rate(relayed_snr(self.reports.own_links()[row.0], cu_dt, dt_bs), Role::Cu, row.0);
+        let direct = self.estimates.direct[row];
+        Rates::widened([direct, cu_rate(direct, hop), rate(dt_dr, Role::D2d, column.0)])
     }
 
-    /// The reported SINRs of a couple's relayed way and of its pair's own link, less their margins.
-    #[inline(always)]
-    pub(super) fn lowered_snrs(&mut self, row: Row, column: Column) -> [f32; 2] {
-        let view = self.view;
-        let measured = self.cache_mut().couple(view, row, column);
-        let LinkModel { feedback, interference, .. } = self.model;
-        let heard = &mut self.state.heard;
-        let interference = interference.as_mut().zip(self.air);
-        let [cu_dt, dt_bs, dt_dr] = Reception { view, feedback: feedback.as_mut(), heard, interference }
-            .couple(row, column, measured);
-        let own = &self.state.own;
-        [
-            less_margin(relayed_snr(own.snrs[row], cu_dt, dt_bs), own.backoffs[row], self.model.snr_floor),
-            less_margin(dt_dr, self.backoff(view.population.pair_in(column).into()), self.model.snr_floor),
-        ]
-    }
-
-    /// Readies [`Csi::table_row`].
+    /// Calls `take` with the rates of each couple on the shortlists, and with the length of its CU's list.
     #[inline]
-    pub fn prepare_table(&mut self) {
-        let view = self.view;
-        // Partners then change in most subframes, so their true gains come cheapest from a table too.
-        self.model.actual.fill_table(view);
-        self.cache_mut().fill_table(view);
-        if !self.is_ideal() {
-            let mut backoffs = std::mem::take(&mut self.state.pair_backoffs);
-            backoffs.clear();
-            backoffs.extend(view.population.pairs().map(|(_, pair)| self.backoff(pair.into())));
-            let last = backoffs.last().copied().unwrap_or(1.0);
-            backoffs.resize(backoffs.len().next_multiple_of(LANES), last);
-            self.state.pair_backoffs = backoffs;
+    pub fn for_each_listed(&mut self, mut take: impl FnMut(Row, Column, Rates, usize)) {
+        self.reports.receive(Request::Candidates);
+        self.reports.gather_listed();
+        let Some(shortlist) = self.reports.shortlist() else { return };
+        let (couples, (own_links, links)) = (shortlist.couples(), self.reports.gathered());
+        let Estimates { cu_offsets, direct, listed, .. } = self.estimates;
+        let [mut direct_rates, mut cu_rates, mut d2d_rates] = [own_links, links[0], links[1]];
+        if !self.reports.are_rates() {
+            listed.fill(
+                links,
+                self.reports.model().mcs_table(),
+                self.olla.sinr_floor,
+                #[inline(always)]
+                |vector| {
+                    let mut sides = Sides {
+                        cu_bs: [0.0; LANES],
+                        direct: [0.0; LANES],
+                        cu_offsets: [1.0; LANES],
+                        pair_offsets: [1.0; LANES],
+                    };
+                    for (lane, &(row, column)) in (0..LANES).zip(&couples[vector * LANES..]) {
+                        sides.cu_bs[lane] = own_links[row.0];
+                        sides.direct[lane] = direct[row];
+                        sides.cu_offsets[lane] = cu_offsets[row];
+                        sides.pair_offsets[lane] = self.olla.sinr_offset(Role::D2d, column.0);
+                    }
+                    sides
+                },
+            );
+            [direct_rates, cu_rates, d2d_rates] = [direct.padded(), &listed.cus, &listed.pairs];
+        }
+        for ((&(row, column), &cu), &d2d) in couples.iter().zip(cu_rates).zip(d2d_rates) {
+            take(row, column, Rates::widened([direct_rates[row.0], cu, d2d]), shortlist.of_cu(row).len());
         }
     }
 
-    /// A CU's direct rate, and its `r_C` and `r_D` with every pair, by column, in whole vectors.
+    /// Calls `take` for each CU with its direct rate, and its `r_C` and `r_D` with every pair, by column. The last
+    /// pair is repeated to fill whole vectors. There must be no shortlists.
     #[inline(always)]
-    pub fn table_row(&mut self, row: Row) -> (f32, [&[f32]; 2]) {
-        if self.is_ideal() {
-            let cache = self.cache();
-            return (cache.direct()[row.0], [cache.table_plane(row, 0), cache.table_plane(row, 1)]);
+    pub fn for_each_row(&mut self, mut take: impl FnMut(Row, f32, [&[f32]; 2])) {
+        self.reports.receive(Request::Candidates);
+        let (cus, pairs) = self.reports.population().size();
+        if !self.reports.are_rates() {
+            let offsets = (0..pairs.next_multiple_of(LANES))
+                .map(|column| self.olla.sinr_offset(Role::D2d, column.min(pairs - 1)));
+            self.estimates.pair_offsets.clear();
+            self.estimates.pair_offsets.extend(offsets);
         }
-        self.estimate_row(row);
-        let LinkState { own, estimates, .. } = &*self.state;
-        (own.rates[row], [&estimates.cu_rates, &estimates.d2d_rates])
+        for row in (0..cus).map(Row) {
+            let (direct, rates) = if self.reports.are_rates() {
+                let (own_links, [cu_rates, d2d_rates, _]) = self.reports.row(row);
+                (own_links[row.0], [cu_rates, d2d_rates])
+            } else {
+                self.estimate_row(row);
+                (self.estimates.direct[row], [&self.estimates.listed.cus[..], &self.estimates.listed.pairs])
+            };
+            take(row, direct, rates);
+        }
     }
 
+    #[inline(never)]
     fn estimate_row(&mut self, row: Row) {
-        let LinkModel { actual, reported, feedback, interference, steps, snr_floor, .. } = self.model;
-        let LinkState { own, heard, estimates, pair_backoffs, .. } = self.state;
-        let cache = reported.as_ref().unwrap_or(actual);
-        let columns = pair_backoffs.len();
-        let [cu_dt, dt_bs, dt_dr] =
-            [cache.table_plane(row, 0), cache.table_plane(row, 1), cache.table_plane(row, 2)];
-        let [cu_dt, dt_bs, dt_dr] = [&cu_dt[..columns], &dt_bs[..columns], &dt_dr[..columns]];
-        estimates.resize(columns);
-        let cu_bs = own.snrs[row];
-        let backoff = own.backoffs[row];
-        let mut lower = |column: usize, [cu_dt, dt_bs, dt_dr]: [f32; 3]| {
-            estimates.relayed_snrs[column] =
-                less_margin(relayed_snr(cu_bs, cu_dt, dt_bs), backoff, *snr_floor);
-            estimates.d2d_snrs[column] = less_margin(dt_dr, pair_backoffs[column], *snr_floor);
-        };
-        let mut reception = Reception {
-            view: self.view,
-            feedback: feedback.as_mut(),
-            heard,
-            interference: interference.as_mut().zip(self.air),
-        };
-        if !reception.is_exact() {
-            for (column, _) in self.view.population.pairs() {
-                lower(
-                    column.0,
-                    reception.couple(row, column, [cu_dt[column.0], dt_bs[column.0], dt_dr[column.0]]),
-                );
-            }
-            // The last pair is repeated to fill whole vectors.
-            let pairs = self.view.population.size().1;
-            for snrs in [&mut estimates.relayed_snrs, &mut estimates.d2d_snrs] {
-                let last = snrs[..pairs].last().copied().unwrap_or(0.0);
-                snrs[pairs..].fill(last);
-            }
-        } else {
-            vectorised!(_simd => for column in 0..columns {
-                lower(column, [cu_dt[column], dt_bs[column], dt_dr[column]]);
-            });
-        }
-        estimates.compute(steps.as_ref(), |_| [own.rates[row]; LANES]);
+        self.reports.gather_row(row);
+        let (own_links, links) = self.reports.row(row);
+        let Estimates { cu_offsets, pair_offsets, direct, listed, .. } = self.estimates;
+        let (cu_bs, direct, cu_offset) = (own_links[row.0], direct[row], cu_offsets[row]);
+        listed.fill(
+            links,
+            self.reports.model().mcs_table(),
+            self.olla.sinr_floor,
+            #[inline(always)]
+            |vector| Sides {
+                cu_bs: [cu_bs; LANES],
+                direct: [direct; LANES],
+                cu_offsets: [cu_offset; LANES],
+                pair_offsets: in_vectors(pair_offsets)[vector],
+            },
+        );
     }
 
     /// Each CU's direct rate, and its `r_C` and `r_D` with its partner, by row, in whole vectors.
     #[inline(always)]
-    pub fn matched(&mut self, partners: &Partners) -> ([&[f32]; 3], Losses<'_>) {
-        if !self.is_ideal() {
+    pub fn matched(&mut self, partners: &Partners) -> ([&[f32]; 3], &Olla, &Queues) {
+        self.reports.receive(Request::Partners(partners));
+        self.reports.gather_partners(partners);
+        let rates = if self.reports.are_rates() {
+            let (own_links, [cu_rates, d2d_rates, _]) = self.reports.partners();
+            [own_links, cu_rates, d2d_rates]
+        } else {
             self.estimate_matched(partners);
-            let LinkState { own, estimates, adaptation, .. } = &*self.state;
-            return (
-                [own.rates.padded(), &estimates.cu_rates, &estimates.d2d_rates],
-                Losses(adaptation.as_ref()),
-            );
-        }
-        let (cache, matched) = match &mut self.model.reported {
-            Some(reported) => (reported, &mut self.state.matched_reported),
-            None => (&mut self.model.actual, &mut self.state.matched_actual),
+            [self.estimates.direct.padded(), &self.estimates.matched.cus, &self.estimates.matched.pairs]
         };
-        let [cu_rates, d2d_rates, _] = matched.read(cache, self.view, partners);
-        ([cache.direct(), cu_rates, d2d_rates], Losses(None))
+        (rates, self.olla, self.reports.queues())
     }
 
-    /// On an `Adaptive` link, chooses everyone's rate steps from this subframe's reports.
-    #[inline]
-    pub fn choose_steps(&mut self, allocation: &mut Allocation) {
-        if self.model.is_adaptive() {
-            self.estimate_matched(&allocation.partners);
-            let steps = &mut allocation.steps;
-            steps.direct.copy_from(self.state.own.rates.padded());
-            steps.relayed.copy_from(&self.state.estimates.hop_rates);
-            steps.d2d.copy_from(&self.state.estimates.d2d_rates);
-            self.choose_underlay_steps(allocation);
+    /// The reports of `partners` must have been gathered.
+    #[inline(never)]
+    fn estimate_matched(&mut self, partners: &Partners) {
+        let population = self.reports.population();
+        let (own_links, links) = self.reports.partners();
+        let Estimates { cu_offsets, direct, matched, .. } = self.estimates;
+        matched.fill(
+            links,
+            self.reports.model().mcs_table(),
+            self.olla.sinr_floor,
+            #[inline(always)]
+            |vector| {
+                let mut pair_offsets = [1.0; LANES];
+                if self.olla.is_on() {
+                    for (offset, partner) in pair_offsets.iter_mut().zip(partners.vectors()[vector]) {
+                        if let Some(column) = partner.pair().and_then(|pair| population.column_of(pair)) {
+                            *offset = self.olla.sinr_offset(Role::D2d, column.0);
+                        }
+                    }
+                }
+                Sides {
+                    cu_bs: in_vectors(own_links)[vector],
+                    direct: direct.vectors()[vector],
+                    cu_offsets: cu_offsets.vectors()[vector],
+                    pair_offsets,
+                }
+            },
+        );
+        // A CU that is alone has no rates through a partner.
+        let RateList { hops, cus, pairs } = matched;
+        for (vector, partners) in partners.vectors().iter().enumerate() {
+            let [hops, cus, pairs] = [&mut *hops, &mut *cus, &mut *pairs]
+                .map(|rates| &mut rates.as_chunks_mut::<LANES>().0[vector]);
+            let direct = &direct.vectors()[vector];
+            for lane in 0..LANES {
+                let is_alone = partners[lane] == Partner::NOBODY;
+                hops[lane] = if is_alone { 0.0 } else { hops[lane] };
+                cus[lane] = if is_alone { direct[lane] } else { cus[lane] };
+                pairs[lane] = if is_alone { 0.0 } else { pairs[lane] };
+            }
         }
+        self.estimates.partners.copy_from(partners);
+        self.estimates.has_partners = true;
+    }
+
+    /// The SINRs of a couple that would underlay, with the margins taken off the two links that carry data.
+    pub fn underlay(&mut self, row: Row, column: Column) -> UnderlaySnrs {
+        self.reports.receive(Request::Underlay(row, column));
+        self.underlay_less_margins(row, column)
+    }
+
+    fn underlay_less_margins(&mut self, row: Row, column: Column) -> UnderlaySnrs {
+        let mut sinrs = self.reports.underlay(row, column);
+        sinrs.cu_bs = f64::from(sinrs.cu_bs as f32 * self.olla.sinr_offset(Role::Cu, row.0));
+        sinrs.dt_dr *= f64::from(self.olla.sinr_offset(Role::D2d, column.0));
+        sinrs
+    }
+
+    /// The SINR from the DT of `from` to the DR of `to`, on a CU's channel.
+    pub fn between_pairs(&mut self, row: Row, from: Column, to: Column) -> f64 {
+        self.reports.receive(Request::BetweenPairs(row, from, to));
+        self.reports.between_pairs(row, from, to)
+    }
+
+    /// On an `Adaptive` link, gives each grant the highest MCS that its reports allow. They must have been received.
+    #[inline]
+    pub fn choose_mcs(&mut self, grants: &mut Grants) {
+        if !self.reports.model().is_adaptive() {
+            return;
+        }
+        if !(self.estimates.has_partners && self.estimates.partners.same_as(&grants.partners)) {
+            self.reports.gather_partners(&grants.partners);
+            self.estimate_matched(&grants.partners);
+        }
+        grants.direct_efficiencies.copy_from(self.estimates.direct.padded());
+        grants.hop_efficiencies.copy_from(&self.estimates.matched.hops);
+        grants.pair_efficiencies.copy_from(&self.estimates.matched.pairs);
+        if !grants.underlay.is_empty() {
+            self.choose_underlay_mcs(grants);
+        }
+    }
+
+    #[inline(never)]
+    fn choose_underlay_mcs(&mut self, grants: &mut Grants) {
+        let mut sharers = std::mem::take(&mut self.estimates.sharers);
+        for on_channel in grants.underlay.chunk_by_mut(|a, b| a.row == b.row) {
+            let row = on_channel[0].row;
+            sharers.clear();
+            for grant in on_channel.iter() {
+                sharers
+                    .push(Sharer { snrs: self.underlay_less_margins(row, grant.column), power: grant.power });
+            }
+            grants.direct_efficiencies[row] = self.floored_rate(Role::Cu, row.0, cu_sinr(&sharers));
+            for place in 0..on_channel.len() {
+                let column = on_channel[place].column;
+                let heard_from =
+                    |other: usize| self.reports.between_pairs(row, on_channel[other].column, column);
+                let sinr = pair_sinr(&sharers, place, false, heard_from);
+                on_channel[place].efficiency = self.floored_rate(Role::D2d, column.0, sinr);
+            }
+        }
+        self.estimates.sharers = sharers;
+    }
+
+    /// The rate for an SINR that has the user's margin off it already.
+    fn floored_rate(&self, role: Role, place: usize, lowered: f64) -> f32 {
+        let reported = (lowered / f64::from(self.olla.sinr_offset(role, place))) as f32;
+        self.reports.model().rate_of((lowered as f32).max(reported.min(self.olla.sinr_floor)))
     }
 }

@@ -1,31 +1,36 @@
-//! The link model: what the base station learns of the channel, and what a transmission carries.
+//! From the channel to what is delivered.
 //!
-//! [`LinkModel`] is shared by all schemes of a replication, and each has a [`LinkState`] of its own. [`Csi`]
-//! joins the two to give a scheme its reports, and [`Transmission::send`] puts its decisions on the air.
+//! ```text
+//! channel --> reports.rs --> csi.rs --> (a scheme decides) --> grants.rs --> blocks.rs --> delivered
+//!             books, delays,  rates                            who sends,    decodes, fills,
+//!             rounds, loses   and MCSs                         and how       acknowledges
+//! ```
+//!
+//! [`LinkModel`] is shared by all schemes of a cell, and each has a [`LinkState`] of its own.
 
-mod adaptation;
-mod allocation;
-mod by_row;
+mod blocks;
 mod cache;
 mod csi;
-mod direct;
-mod estimate;
-mod feedback;
+mod grants;
 mod interference;
-mod listed;
+mod link_table;
 mod model;
-mod power;
-mod reception;
+mod olla;
+mod partners;
+mod reports;
 mod settings;
-mod transmission;
-mod truth;
-mod underlay;
+mod shortlist;
+mod signaling;
 
-pub use self::allocation::{Allocation, Partners, Underlay};
-pub use self::cache::MAX_TABLE_BYTES;
-pub use self::csi::Csi;
-pub use self::feedback::FeedbackSettings;
-pub use self::interference::{Air, Interference};
-pub use self::model::{LinkModel, LinkState};
+pub use self::blocks::{BlockOutcome, TransportBlocks, energies};
+pub use self::cache::{KEPT_FADERS, MAX_TABLE_BYTES};
+pub use self::csi::{Csi, LinkState};
+pub use self::grants::{Grants, Sharing};
+pub use self::interference::{ActiveTransmitters, Interference};
+pub use self::model::{LinkModel, Radio};
+pub use self::olla::OllaState;
+pub use self::partners::{Partner, Partners};
+pub use self::reports::Request;
 pub use self::settings::{LinkSettings, MAX_MARGIN_DB, Margin};
-pub use self::transmission::{Block, Transmission};
+pub use self::shortlist::Shortlist;
+pub use self::signaling::{Count, Ledger, Message, Signaling, rate_before_overhead};

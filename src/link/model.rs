@@ -1,257 +1,294 @@
-//! What all schemes share of the link model, and what each has for itself.
+//! One cell's true channel, which all its schemes share: as it is now, and as it was when the reports were measured.
 
 use fearless_simd::Simd;
 
-use super::adaptation::{Adaptation, Losses, OllaTotals};
-use super::cache::{Content, GainCache, MatchedGains};
-use super::estimate::Estimates;
-use super::feedback::{Feedback, FeedbackSettings, LinkValues};
-use super::interference::Interference;
-use super::power::PowerShares;
+use super::cache::{Content, GainCache, PowerShares, UnderlayGains, capacities, capacity};
+use super::grants::UnderlayGrant;
+use super::interference::{ActiveTransmitters, Interference};
+use super::link_table::LinkTable;
 use super::settings::{LinkSettings, Margin};
-use super::underlay::{Sharer, UnderlayGains};
-use crate::channel::ChannelView;
-use crate::cooperation::Steps;
+use super::signaling::Signaling;
+use crate::channel::{ChannelView, Receiver};
+use crate::cooperation::{Levels, McsTable, Snrs, UnderlaySnrs};
 use crate::fields::{Fields, Restored};
-use crate::mobility::{PerCu, Population, PresenceChange, Role, User};
-use crate::random::Seed;
+use crate::math::lanes::{LANES, Lanes, in_vectors};
+use crate::mobility::{PairId, PresenceChange, Row};
+use crate::random::{KeyedDraws, Purpose, Seed};
 use crate::units::Time;
 
-/// The true gains and the reported ones, at the present subframe.
+/// How reports are rounded and lost, which is the same for all schemes.
+pub(super) struct Impairments {
+    /// The levels of an instantaneous gain about its mean, and of a mean gain. `None` if nothing is rounded.
+    pub gain_levels: Option<Levels>,
+    mean_levels: Option<Levels>,
+    /// The mean SNRs as they were reported at the frame's start.
+    pub means: LinkTable,
+    pub loss: f64,
+    pub draws: KeyedDraws,
+}
+
+impl Impairments {
+    fn take_missing_means(&mut self, view: ChannelView<'_>, now: Time) {
+        self.means.complete(view.population, |link| {
+            let snr = view.mean_snr(link, now);
+            self.mean_levels.as_ref().map_or(snr, |levels| levels.nearest(snr)) as f32
+        });
+    }
+}
+
+/// Each `measured_` field is present only if it differs from its namesake.
 pub struct LinkModel {
-    pub(super) actual: GainCache,
-    /// Present if reports are older than the true gains, or need SNRs where those need only rates.
-    pub(super) reported: Option<GainCache>,
-    /// `None` under `Shannon`.
-    pub(super) steps: Option<Steps>,
-    /// `None` if reports arrive as they were measured.
-    pub(super) feedback: Option<Feedback>,
+    pub(super) gains: GainCache,
+    /// Reports may be older than the true gains, or need SNRs where those need only rates.
+    pub(super) measured_gains: Option<GainCache>,
+    pub(super) underlay_gains: UnderlayGains,
+    pub(super) measured_underlay_gains: Option<UnderlayGains>,
     /// `None` if there is only one cell.
     pub interference: Option<Interference>,
+    pub(super) measured_interference: Option<Interference>,
+    /// `None` if reports arrive as they were measured.
+    pub(super) impairments: Option<Impairments>,
     /// `None` without power control.
     pub(super) powers: Option<PowerShares>,
-    pub(super) actual_underlay: UnderlayGains,
-    /// Present if reports are older than the true gains.
-    pub(super) reported_underlay: Option<UnderlayGains>,
+    /// Both are `None` under `Shannon`.
+    mcs_table: Option<McsTable>,
     margin: Option<Margin>,
-    /// A margin lowers no SNR to below this.
-    pub(super) snr_floor: f32,
     delay_subframes: u32,
 }
 
 impl LinkModel {
     pub fn new(
         link: &LinkSettings,
-        feedback: &FeedbackSettings,
+        signaling: &Signaling,
         interference: Option<Interference>,
         view: ChannelView<'_>,
         seed: Seed,
     ) -> Self {
-        let population = view.population;
-        let actual = if link.is_shannon() && interference.is_none() { Content::Rates } else { Content::Snrs };
-        let reported = if feedback.is_exact() { actual } else { Content::Snrs };
+        let content =
+            if link.is_shannon() && interference.is_none() { Content::Rates } else { Content::Snrs };
+        let measured = if signaling.has_exact_reports() { content } else { Content::Snrs };
+        let delay_subframes = signaling.csi_delay_subframes;
         Self {
-            actual: GainCache::new(actual),
-            reported: (feedback.delay_subframes > 0 || reported != actual).then(|| GainCache::new(reported)),
-            steps: link.steps(),
-            feedback: (!feedback.is_exact()).then(|| Feedback::new(feedback, population, seed)),
+            gains: GainCache::new(content),
+            measured_gains: (delay_subframes > 0 || measured != content).then(|| GainCache::new(measured)),
+            underlay_gains: UnderlayGains::default(),
+            measured_underlay_gains: (delay_subframes > 0).then(UnderlayGains::default),
+            measured_interference: interference
+                .as_ref()
+                .filter(|_| delay_subframes > 1)
+                .map(Interference::twin),
             interference,
+            impairments: (!signaling.has_exact_reports()).then(|| Impairments {
+                gain_levels: signaling.gain_levels(),
+                mean_levels: signaling.mean_levels(),
+                means: LinkTable::new(view.population, false),
+                loss: signaling.report_loss,
+                draws: seed.keyed_draws(Purpose::ReportLoss),
+            }),
             powers: view.channel.has_power_control().then(PowerShares::default),
-            actual_underlay: UnderlayGains::default(),
-            reported_underlay: (feedback.delay_subframes > 0).then(UnderlayGains::default),
+            mcs_table: link.mcs_table(),
             margin: link.margin(),
-            snr_floor: match (link.margin(), link.steps()) {
-                (Some(Margin::OuterLoop(_)), Some(steps)) => steps.least_snr(1),
-                _ => 0.0,
-            },
-            delay_subframes: feedback.delay_subframes,
+            delay_subframes,
         }
     }
 
-    /// Whether rates come in steps, and blocks can be lost.
+    /// Whether senders use MCSs, so that blocks can be lost.
     #[inline]
     pub fn is_adaptive(&self) -> bool {
-        self.steps.is_some()
+        self.mcs_table.is_some()
     }
 
     /// `None` under `Shannon`.
-    pub fn steps(&self) -> Option<&Steps> {
-        self.steps.as_ref()
+    #[inline]
+    pub fn mcs_table(&self) -> Option<&McsTable> {
+        self.mcs_table.as_ref()
     }
 
-    /// The factor by which rounded reports lower the SNRs that steps are chosen on.
+    /// The margin that a scheme needs. If it `reports_always` and reports are true, the outer loop would never move.
+    pub(super) fn margin(&self, reports_always: bool) -> Option<Margin> {
+        let has_true_reports = reports_always
+            && self.measured_gains.is_none()
+            && self.impairments.is_none()
+            && self.interference.is_none();
+        self.margin.filter(|margin| !(has_true_reports && matches!(margin, Margin::OuterLoop(_))))
+    }
+
+    /// The highest rate that an SINR allows: the efficiency of its MCS, or its capacity under `Shannon`.
+    #[inline]
+    pub(super) fn rate_of(&self, sinr: f32) -> f32 {
+        self.mcs_table().map_or_else(|| capacity(sinr), |table| table.efficiency(table.mcs_for(sinr)))
+    }
+
+    /// The mean factor by which rounding down lowers an SINR: half the distance between levels.
     pub fn rounding_loss(&self) -> f64 {
-        self.feedback.as_ref().filter(|_| self.is_adaptive()).map_or(1.0, Feedback::rounding_loss)
+        let levels = self.impairments.as_ref().and_then(|impairments| impairments.gain_levels.as_ref());
+        levels.map_or(1.0, |levels| 1.0 / levels.ratio().sqrt())
     }
 
-    /// Moves the true gains to `subframe`, and the reported ones to their own, earlier one.
+    /// Moves the true gains to `subframe`, and the measured ones to their own, earlier one.
     #[inline]
     pub fn seek(&mut self, view: ChannelView<'_>, subframe: u64) {
         let measured_in = subframe as i64 - i64::from(self.delay_subframes);
-        self.actual.seek(view, subframe as i64);
-        self.actual_underlay.seek(subframe as i64);
-        if let Some(reported) = &mut self.reported {
-            reported.seek(view, measured_in);
+        self.gains.seek(view, subframe as i64);
+        self.underlay_gains.seek(view, subframe as i64);
+        if let Some(gains) = &mut self.measured_gains {
+            gains.seek(view, measured_in);
         }
-        if let Some(reported) = &mut self.reported_underlay {
-            reported.seek(measured_in);
+        if let Some(gains) = &mut self.measured_underlay_gains {
+            gains.seek(view, measured_in);
         }
         if let Some(powers) = &mut self.powers {
             powers.seek(view, subframe);
         }
-        if let Some(feedback) = &mut self.feedback {
-            feedback.seek(subframe);
-        }
     }
 
+    /// Takes the means about which this frame's reports are rounded, and which stand in for lost ones.
     pub fn start_frame(&mut self, view: ChannelView<'_>, now: Time) {
-        if let Some(feedback) = &mut self.feedback {
-            feedback.start_frame(view, now);
+        if let Some(impairments) = &mut self.impairments {
+            impairments.means = LinkTable::new(view.population, false);
+            impairments.take_missing_means(view, now);
         }
     }
 
     /// Follows an arrival or departure that the population has already seen.
     pub fn update(&mut self, change: PresenceChange, view: ChannelView<'_>, now: Time) {
-        if let Some(feedback) = &mut self.feedback {
-            feedback.update(change, view, now);
+        if let Some(impairments) = &mut self.impairments {
+            impairments.means.update(change);
+            impairments.take_missing_means(view, now);
         }
-        if let Some(interference) = &mut self.interference {
+        for interference in self.interference.iter_mut().chain(&mut self.measured_interference) {
             interference.update(change);
         }
     }
 
     /// Says that a scheme will read this many couples of each CU.
     pub fn expect_shortlists(&mut self, length: usize) {
-        self.actual.expect_shortlists(length);
-        if let Some(reported) = &mut self.reported {
-            reported.expect_shortlists(length);
+        for gains in [&mut self.gains].into_iter().chain(&mut self.measured_gains) {
+            gains.expect_shortlists(length);
         }
     }
 
-    /// Whether a step that is chosen in the subframe of its report always fits the true SNR exactly.
-    #[inline]
-    fn chooses_on_true_snrs(&self) -> bool {
-        self.reported.is_none()
-            && self.feedback.is_none()
-            && self.interference.is_none()
-            && matches!(self.margin, Some(Margin::OuterLoop(_)))
-    }
-
     pub fn save(&self, fields: &mut Fields) {
-        if let Some(feedback) = &self.feedback {
-            feedback.save(fields);
+        if let Some(impairments) = &self.impairments {
+            impairments.means.save(fields, "reported_means");
         }
         if let Some(interference) = &self.interference {
             interference.save(fields);
         }
     }
 
-    pub fn restore(&mut self, fields: &Fields) -> Restored {
-        if let Some(interference) = &mut self.interference {
-            interference.restore(fields)?;
+    /// `size` has the numbers of CUs and of pairs in the cell.
+    pub fn restore(&mut self, fields: &Fields, size: (usize, usize)) -> Restored {
+        for interference in self.interference.iter_mut().chain(&mut self.measured_interference) {
+            interference.restore(fields, size)?;
         }
-        self.feedback.as_mut().map_or(Ok(()), |feedback| feedback.restore(fields))
+        self.impairments
+            .as_mut()
+            .map_or(Ok(()), |impairments| impairments.means.restore(fields, "reported_means"))
     }
 }
 
-/// The CUs' own links as last reported, unless reports are simply the cached rates.
-pub(super) struct OwnReports {
-    pub snrs: PerCu<f32>,
-    pub backoffs: PerCu<f32>,
-    pub rates: PerCu<f32>,
-}
-
-/// One scheme's margins, and what its base station remembers.
-pub struct LinkState {
-    pub(super) adaptation: Option<Adaptation>,
-    /// The last report of each link that arrived, if reports can be lost.
-    pub(super) heard: Option<LinkValues>,
-    // The rest is scratch space.
-    pub(super) own: OwnReports,
-    pub(super) pair_backoffs: Vec<f32>,
-    pub(super) estimates: Estimates,
-    pub(super) listed: Estimates,
-    pub(super) matched_actual: MatchedGains,
-    pub(super) matched_reported: MatchedGains,
-    pub(super) sinrs: [Vec<f32>; 3],
-    pub(super) partner_backoffs: Vec<f32>,
-    pub(super) sharers: Vec<Sharer>,
-}
-
-impl LinkState {
-    /// If the scheme `reports_always` and reports are true, no block is ever lost, so there are no margins to keep.
-    pub fn new(model: &LinkModel, population: &Population, reports_always: bool) -> Self {
-        let margin = model.margin.filter(|_| !(reports_always && model.chooses_on_true_snrs()));
-        let ones = PerCu::new(population.size().0, 1.0);
-        let loses_reports = model.feedback.as_ref().is_some_and(Feedback::loses_reports);
-        Self {
-            adaptation: margin
-                .zip(model.steps())
-                .map(|(margin, steps)| Adaptation::new(margin, steps, population)),
-            heard: loses_reports.then(|| LinkValues::new(population)),
-            own: OwnReports { snrs: ones.clone(), backoffs: ones.clone(), rates: ones },
-            pair_backoffs: Vec::new(),
-            estimates: Estimates::default(),
-            listed: Estimates::default(),
-            matched_actual: MatchedGains::default(),
-            matched_reported: MatchedGains::default(),
-            sinrs: Default::default(),
-            partner_backoffs: Vec::new(),
-            sharers: Vec::new(),
-        }
+/// [`LinkModel::rate_of`] for a vector of SINRs.
+#[inline(always)]
+pub(super) fn rates_of<S: Simd>(table: Option<&McsTable>, sinrs: Lanes<S>) -> Lanes<S> {
+    match table {
+        Some(table) => table.rates_of(sinrs),
+        None => capacities(sinrs),
     }
+}
 
-    /// Whether a block may be lost.
+/// One vector of SINR factors; all 1 if nobody interferes.
+#[inline(always)]
+pub(super) fn or_ones(factors: Option<&[f32]>, vector: usize) -> &[f32; LANES] {
+    match factors {
+        Some(factors) => &in_vectors(factors)[vector],
+        None => &[1.0; LANES],
+    }
+}
+
+/// The true channel in one scheme's world, at one subframe. No scheme sees it.
+///
+/// Its SINRs hold the interference that is on the air: the last subframe's until all cells have decided.
+pub struct Radio<'a> {
+    pub view: ChannelView<'a>,
+    pub model: &'a mut LinkModel,
+    /// `None` if there is only one cell.
+    pub transmitters: Option<&'a ActiveTransmitters>,
+    pub subframe: u64,
+    /// When the subframe starts.
+    pub now: Time,
+}
+
+impl Radio<'_> {
+    /// The same, lent out for a while.
     #[inline]
-    pub fn can_fail(&self) -> bool {
-        self.adaptation.is_some()
+    pub fn lend(&mut self) -> Radio<'_> {
+        Radio { model: self.model, ..*self }
     }
 
-    /// The factor by which the user's margin has lowered its reported SNRs lately.
-    pub fn mean_backoff(&self, user: User) -> f64 {
-        self.adaptation.as_ref().map_or(1.0, |adaptation| adaptation.mean_backoff(user))
-    }
-
-    /// The share of what the user sent lately that arrived.
+    /// The factor that turns an SNR into an SINR on a CU's channel.
     #[inline]
-    pub fn success(&self, user: User) -> f64 {
-        Losses(self.adaptation.as_ref()).success(user)
+    fn sinr_factor(&mut self, row: Row, receiver: Receiver) -> f32 {
+        let heard = self.model.interference.as_mut().zip(self.transmitters);
+        heard.map_or(1.0, |(interference, transmitters)| {
+            interference.factor(self.view, transmitters, row, receiver)
+        })
     }
 
-    /// Learns the fate of a block that `user` sent at `rate`, by the MCS of this `efficiency`.
-    #[inline(always)]
-    pub fn acknowledge<S: Simd>(&mut self, simd: S, user: User, [rate, efficiency]: [f32; 2], arrived: bool) {
-        if let Some(adaptation) = &mut self.adaptation {
-            adaptation.acknowledge(simd, user, [rate, efficiency], arrived);
-        }
-    }
-
-    pub fn olla_totals(&self, role: Role) -> Option<OllaTotals> {
-        self.adaptation.as_ref()?.totals(role)
-    }
-
-    pub fn update(&mut self, change: PresenceChange) {
-        for values in [&mut self.own.snrs, &mut self.own.backoffs, &mut self.own.rates] {
-            values.update(change);
-        }
-        if let Some(heard) = &mut self.heard {
-            heard.update(change);
+    /// The same at the BS and at the partners' DTs and DRs, by row, once they have listened.
+    #[inline]
+    pub(super) fn sinr_factors(&self) -> [Option<&[f32]>; 3] {
+        match self.model.interference.as_ref().zip(self.transmitters) {
+            Some((interference, transmitters)) => interference.factors(transmitters).map(Some),
+            None => [None; 3],
         }
     }
 
-    pub fn save(&self, fields: &mut Fields) {
-        if let Some(adaptation) = &self.adaptation {
-            adaptation.save(fields);
-        }
-        if let Some(heard) = &self.heard {
-            heard.save(fields, "heard_reports");
-        }
+    /// The SINR of a CU's own link.
+    pub fn own_link(&mut self, row: Row) -> f64 {
+        f64::from(self.model.gains.direct_snr(row) as f32 * self.sinr_factor(row, Receiver::BaseStation))
     }
 
-    pub fn restore(&mut self, fields: &Fields) -> Restored {
-        if let Some(adaptation) = &mut self.adaptation {
-            adaptation.restore(fields)?;
-        }
-        self.heard.as_mut().map_or(Ok(()), |heard| heard.restore(fields, "heard_reports"))
+    /// The SINRs of a CU and the pair that relays for it.
+    pub fn couple(&mut self, row: Row, pair: PairId) -> Snrs {
+        let Snrs { cu_bs, cu_dt, dt_bs, dt_dr } = self.model.gains.couple_snrs(self.view, row, pair);
+        let links = [
+            (cu_bs, Receiver::BaseStation),
+            (cu_dt, Receiver::Dt(pair.0)),
+            (dt_bs, Receiver::BaseStation),
+            (dt_dr, Receiver::Dr(pair.0)),
+        ];
+        Snrs::new(links.map(|(snr, receiver)| f64::from(snr as f32 * self.sinr_factor(row, receiver))))
+    }
+
+    /// The SNRs of a couple that underlays, over the noise and other cells' interference.
+    pub fn underlay(&mut self, grant: &UnderlayGrant) -> UnderlaySnrs {
+        let UnderlayGrant { row, pair, .. } = *grant;
+        let gains = &mut self.model.underlay_gains;
+        let [dt_bs, dt_dr, cu_dr] = gains.couple(self.view, row, pair).map(f64::from);
+        let dt_bs = dt_bs / gains.relay_power(self.view, pair);
+        let at_bs = f64::from(self.sinr_factor(row, Receiver::BaseStation));
+        let at_dr = f64::from(self.sinr_factor(row, Receiver::Dr(pair.0)));
+        UnderlaySnrs::new([self.own_link(row), dt_bs * at_bs, dt_dr * at_dr, cu_dr * at_dr])
+    }
+
+    /// The same from the DT of `from` to the DR of `to`.
+    pub(super) fn between_pairs(&mut self, row: Row, from: PairId, to: PairId) -> f64 {
+        let snr = self.model.underlay_gains.between_pairs(self.view, row, from, to);
+        f64::from(snr * self.sinr_factor(row, Receiver::Dr(to.0)))
+    }
+
+    /// Noise and the last frame's mean interference over noise alone, at one receiver on a CU's channel.
+    pub fn noise_rise(&self, row: Row, receiver: Receiver) -> f64 {
+        let Some((interference, transmitters)) = self.model.interference.as_ref().zip(self.transmitters)
+        else {
+            return 1.0;
+        };
+        let (Receiver::Dt(pair) | Receiver::Dr(pair)) = receiver else {
+            return 1.0 + interference.mean_at_bs(transmitters, row);
+        };
+        let known = interference.mean(transmitters).zip(self.view.population.column_of(PairId(pair)));
+        let [_, at_dt, at_dr] = known.map_or([1.0; 3], |(mean, column)| mean.noise_rise(row, column));
+        if receiver == Receiver::Dt(pair) { at_dt } else { at_dr }
     }
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::check::{Checked, Under, within};
-use crate::cooperation::{StepTable, Steps};
+use crate::cooperation::{McsTable, StepTable};
 
 /// The largest margin, in dB.
 pub const MAX_MARGIN_DB: f64 = 20.0;
@@ -13,7 +13,7 @@ pub enum LinkSettings {
     /// A link carries the capacity of its true gain, however old the report: an upper bound.
     #[default]
     Shannon,
-    /// A rate step is chosen on the report, and the block is lost if the true gain does not allow it.
+    /// An MCS is chosen on the report, and the block is lost if the true gain does not allow it.
     Adaptive(Adaptive),
 }
 
@@ -32,7 +32,7 @@ impl Default for Adaptive {
     }
 }
 
-/// What is taken off a reported SNR before a step is chosen.
+/// What is taken off a reported SNR before an MCS is chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Margin {
     OuterLoop(OuterLoop),
@@ -76,10 +76,10 @@ impl LinkSettings {
         *self == Self::Shannon
     }
 
-    /// The rate steps, unless the link is `Shannon`.
-    pub fn steps(&self) -> Option<Steps> {
+    /// The MCSs, unless the link is `Shannon`.
+    pub fn mcs_table(&self) -> Option<McsTable> {
         let Self::Adaptive(adaptive) = self else { return None };
-        Some(Steps::new(&adaptive.table, adaptive.gap_db))
+        Some(McsTable::new(&adaptive.table, adaptive.gap_db))
     }
 
     pub fn margin(&self) -> Option<Margin> {

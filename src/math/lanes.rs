@@ -40,6 +40,35 @@ pub fn level() -> Level {
     Level::new()
 }
 
+/// An SNR or a rate, or a vector of them, so that an equation is written once for all. None may be NaN.
+pub trait Number: Copy + std::ops::Add<Output = Self> {
+    fn lesser(self, other: Self) -> Self;
+    fn greater(self, other: Self) -> Self;
+    fn halved(self) -> Self;
+}
+
+macro_rules! number {
+    ($([$($generics:tt)*] $type:ty),*) => {$(
+        impl<$($generics)*> Number for $type {
+            #[inline(always)]
+            fn lesser(self, other: Self) -> Self {
+                self.min(other)
+            }
+
+            #[inline(always)]
+            fn greater(self, other: Self) -> Self {
+                self.max(other)
+            }
+
+            #[inline(always)]
+            fn halved(self) -> Self {
+                self * 0.5
+            }
+        }
+    )*};
+}
+number!([] f32, [] f64, [S: Simd] Lanes<S>);
+
 /// Adding this to a number below 2²² rounds it to a whole one, left in the low bits of the sum.
 const ROUNDER: f32 = 12_582_912.0;
 /// The same for `f64` below 2⁵¹.

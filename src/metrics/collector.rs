@@ -9,16 +9,15 @@ use super::quantile::Quantiles;
 use super::silence::Silences;
 use super::sinrs::Sinrs;
 use super::timeline::Timeline;
-use super::user_totals::UserTotals;
+use super::user_totals::CellUsers;
 use crate::fields::{Fields, Restored};
-use crate::mobility::{CuId, PairId, Role, User};
+use crate::mobility::{CuId, PairId, Population, User};
 use crate::scheme::Count;
 use crate::traffic::QueueActivity;
 
 /// A rate counts as short only if it is more than this below the minimum, in bit/s/Hz.
 const OUTAGE_MARGIN: f64 = 1e-4;
 
-const TOTALS_NAMES: [&str; 2] = ["cu_totals", "pair_totals"];
 const PACKETS_NAMES: [&str; 2] = ["cu_packets", "d2d_packets"];
 pub(super) const SINRS_NAMES: [&str; 2] = ["cu_sinr_db", "d2d_sinr_db"];
 
@@ -29,9 +28,8 @@ pub struct Collector {
     pub packets: [PacketMetrics; 2],
     pub sinrs: [Sinrs; 2],
     pub timeline: Timeline,
+    pub users: CellUsers,
     min_rate: f64,
-    /// By role and id.
-    pub(super) users: [Vec<UserTotals>; 2],
     /// By [`Metric`].
     pub(super) means: [Mean; Metric::ALL.len()],
     pub(super) window_rates: Quantiles,
@@ -45,12 +43,12 @@ pub struct Collector {
 }
 
 impl Collector {
-    pub fn new(counts: [usize; 2], min_rate: f64) -> Self {
+    pub fn new(population: &Population, min_rate: f64) -> Self {
         Self {
             silences: Silences::default(),
             packets: Default::default(),
             min_rate,
-            users: counts.map(|count| vec![UserTotals::default(); count]),
+            users: CellUsers::new(population),
             means: [Mean::default(); Metric::ALL.len()],
             sinrs: Default::default(),
             timeline: Timeline::default(),
@@ -77,7 +75,7 @@ impl Collector {
 
     /// Counts some subframes of one CU: the sum of its rates, and in how many of them it fell short.
     pub fn add_cu(&mut self, cu: CuId, subframes: u64, sum: f64, shortfalls: f64) {
-        self.users[Role::Cu as usize][cu.0].frame_rate.add(sum, subframes as f64);
+        self.users.of(cu.into()).frame_rate.add(sum, subframes as f64);
         self.timeline.recent[1].add(sum, subframes as f64);
         self.short_subframes += shortfalls;
     }
@@ -85,10 +83,10 @@ impl Collector {
     /// Counts some subframes that a couple spent together, and the sum of the pair's rates in them.
     #[inline]
     pub fn add_couple(&mut self, cu: CuId, pair: PairId, subframes: u64, d2d_sum: f64) {
-        let [cus, pairs] = &mut self.users;
-        cus[cu.0].frame_matched += subframes;
-        pairs[pair.0].frame_matched += subframes;
-        pairs[pair.0].frame_rate.sum += d2d_sum;
+        self.users.of(cu.into()).frame_matched += subframes;
+        let totals = self.users.of(pair.into());
+        totals.frame_matched += subframes;
+        totals.frame_rate.sum += d2d_sum;
         self.timeline.recent[0].sum += d2d_sum;
     }
 
@@ -96,7 +94,7 @@ impl Collector {
     /// CU's partner.
     #[inline]
     pub fn add_underlay(&mut self, pair: PairId, rate: f64, is_further: bool) {
-        let totals = &mut self.users[Role::D2d as usize][pair.0];
+        let totals = self.users.of(pair.into());
         totals.frame_matched += u64::from(is_further);
         totals.frame_rate.sum += rate;
         self.timeline.recent[0].sum += rate;
@@ -105,7 +103,7 @@ impl Collector {
     /// Counts the passing of some subframes in which `pairs` were present.
     pub fn add_time(&mut self, pairs: &[usize], subframes: u64) {
         for &pair in pairs {
-            self.users[Role::D2d as usize][pair].frame_rate.weight += subframes as f64;
+            self.users.of(User::pair(pair)).frame_rate.weight += subframes as f64;
         }
         self.timeline.recent[0].weight += subframes as f64;
     }
@@ -131,7 +129,7 @@ impl Collector {
 
     /// Counts what happened in a CU's queue in some subframes.
     pub fn add_activity(&mut self, cu: CuId, activity: QueueActivity) {
-        let totals = &mut self.users[Role::Cu as usize][cu.0];
+        let totals = self.users.of(cu.into());
         totals.window_activity.get_or_insert_default().absorb(activity);
         totals.frame_activity.get_or_insert_default().absorb(activity);
     }
@@ -147,10 +145,10 @@ impl Collector {
     /// Ends a CU's outage window, given the sum and the number of its rates in it. It is judged if it `counts`.
     pub fn close_window(&mut self, cu: CuId, rates: (f64, f64), counts: bool) {
         let rates = Mean::from(rates);
-        let activity = self.users[Role::Cu as usize][cu.0].window_activity.take();
+        let activity = self.users.of(cu.into()).window_activity.take();
         let Some(rate) = rates.value().filter(|_| counts) else { return };
         let short = f64::from(self.is_outage(rates, activity));
-        self.users[Role::Cu as usize][cu.0].outage.add(short, 1.0);
+        self.users.of(cu.into()).outage.add(short, 1.0);
         self.timeline.recent[2].add(short, 1.0);
         self.window_rates.add(rate);
     }
@@ -158,7 +156,7 @@ impl Collector {
     /// Returns the user's mean rate in the frame that ends, and whether that would be an outage for a CU. `None`
     /// if the user was in no measured part of the frame.
     pub fn close_frame(&mut self, user: User) -> Option<(f64, bool)> {
-        let (rates, activity) = self.users[user.role as usize][user.index].close_frame();
+        let (rates, activity) = self.users.of(user).close_frame();
         Some((rates.value()?, self.is_outage(rates, activity)))
     }
 
@@ -170,10 +168,8 @@ impl Collector {
         for role in 0..2 {
             self.packets[role].absorb(&other.packets[role]);
             self.sinrs[role].absorb(&other.sinrs[role]);
-            for (totals, more) in self.users[role].iter_mut().zip(&other.users[role]) {
-                totals.absorb(more);
-            }
         }
+        self.users.absorb(&other.users);
         for (mean, more) in self.means.iter_mut().zip(other.means) {
             mean.absorb(more);
         }
@@ -187,16 +183,7 @@ impl Collector {
     }
 
     pub fn save(&self, fields: &mut Fields) {
-        for (name, users) in TOTALS_NAMES.into_iter().zip(&self.users) {
-            fields.put(name, Vec::from_iter(users.iter().map(UserTotals::saved)));
-        }
-        let activities = |cu: &UserTotals| {
-            [cu.window_activity, cu.frame_activity].map(|activity| activity.map(QueueActivity::saved))
-        };
-        let activities = Vec::from_iter(self.users[Role::Cu as usize].iter().map(activities));
-        if activities.iter().flatten().any(Option::is_some) {
-            fields.put("queue_activities", activities);
-        }
+        self.users.save(fields);
         let means =
             Metric::ALL.iter().zip(self.means).map(|(metric, mean)| (metric.name().to_owned(), mean.parts()));
         fields.put("means", Vec::from_iter(means));
@@ -214,14 +201,8 @@ impl Collector {
         fields.put("messages", (self.reports, self.bits, self.capacity_bits));
     }
 
-    pub fn restore(&mut self, fields: &Fields) -> Restored {
-        for (name, users) in TOTALS_NAMES.into_iter().zip(&mut self.users) {
-            *users = fields.list(name, users.len())?.into_iter().map(UserTotals::restored).collect();
-        }
-        let activities: Vec<[Option<_>; 2]> = fields.optional("queue_activities")?.unwrap_or_default();
-        for (cu, saved) in self.users[Role::Cu as usize].iter_mut().zip(activities) {
-            [cu.window_activity, cu.frame_activity] = saved.map(|saved| saved.map(QueueActivity::restored));
-        }
+    pub fn restore(&mut self, fields: &Fields, population: &Population) -> Restored {
+        self.users.restore(fields, population)?;
         // A metric that the saving release did not have stays empty.
         self.means.fill(Mean::INCOMPLETE);
         for (name, parts) in fields.get::<Vec<(String, (f64, f64))>>("means")? {

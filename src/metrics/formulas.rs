@@ -4,7 +4,7 @@ use super::collector::{Collector, SINRS_NAMES};
 use super::mean::Mean;
 use super::metric::Metric;
 use super::outcome::{SchemeOutcome, UserOutcome};
-use crate::mobility::{Role, User};
+use crate::mobility::User;
 
 /// A CU is worse off if it gets less than this share of what its own link gives.
 const NO_WORSE: f64 = 0.99;
@@ -20,14 +20,12 @@ impl Collector {
     ) -> SchemeOutcome {
         let metrics =
             Metric::ALL.iter().map(|&metric| self.metric(metric, subframe_s, own_link_sums)).collect();
-        let users = Role::BOTH.into_iter().flat_map(|role| {
-            self.users[role as usize].iter().enumerate().filter_map(move |(index, totals)| {
-                Some(UserOutcome {
-                    user: User { role, index },
-                    rate: totals.rate.value()?,
-                    outage: totals.outage.value(),
-                    matched_share: totals.matched as f64 / totals.rate.weight,
-                })
+        let users = self.users.all().into_iter().filter_map(|(user, totals)| {
+            Some(UserOutcome {
+                user,
+                rate: totals.rate.value()?,
+                outage: totals.outage.value(),
+                matched_share: totals.matched as f64 / totals.rate.weight,
             })
         });
         let delays = [Metric::CuDelayMs, Metric::D2dDelayMs].into_iter().zip(&self.packets);
@@ -95,7 +93,8 @@ impl Collector {
 
     /// Of the pairs' mean rates.
     fn jain_index(&self) -> Option<f64> {
-        let rates = || self.users[Role::D2d as usize].iter().filter_map(|pair| pair.rate.value());
+        let users = self.users.all();
+        let rates = || users.range(User::pair(0)..).filter_map(|(_, pair)| pair.rate.value());
         let sum: f64 = rates().sum();
         let squares: f64 = rates().map(|rate| rate * rate).sum();
         Mean { sum: sum * sum, weight: squares * rates().count() as f64 }.value()
@@ -103,9 +102,9 @@ impl Collector {
 
     fn share_worse_off(&self, own_link_sums: &[f64]) -> Option<f64> {
         let mut worse_off = Mean::default();
-        for (cu, own_link_sum) in self.users[Role::Cu as usize].iter().zip(own_link_sums) {
+        for (user, cu) in self.users.all().range(..User::pair(0)) {
             if cu.rate.weight > 0.0 {
-                worse_off.add(f64::from(cu.rate.sum < NO_WORSE * own_link_sum), 1.0);
+                worse_off.add(f64::from(cu.rate.sum < NO_WORSE * own_link_sums[user.index]), 1.0);
             }
         }
         worse_off.value()

@@ -72,6 +72,8 @@ metrics! {
     D2dMarginDrift "d2d_margin_drift",
     CuMarginAtCeiling "cu_margin_at_ceiling",
     D2dMarginAtCeiling "d2d_margin_at_ceiling",
+    CuStarved "cu_starved",
+    D2dStarved "d2d_starved",
 }
 
 impl Metric {
@@ -91,14 +93,18 @@ impl Metric {
             CsiReports | SignalingBits | SignalingShare | GainBits | MeanGainBits | PriceBits
             | ProposalBits | AnswerBits | AssignmentBits | DecisionBits | OtherBits | PairingBits
             | MatchingRounds | PartnerChanges | D2dFairness | D2dBlockErrors | D2dPowerMw => Some(D2dSumRate),
-            CuDelayMs | CuDelayP95Ms | CuQueuePackets | CuQueuesGrowing | CuUnfinished => Some(CuDropped),
-            D2dDelayMs | D2dDelayP95Ms | D2dQueuePackets | D2dQueuesGrowing | D2dUnfinished => {
+            CuDelayMs | CuDelayP95Ms | CuQueuePackets | CuQueuesGrowing | CuUnfinished | CuStarved => {
+                Some(CuDropped)
+            }
+            D2dDelayMs | D2dDelayP95Ms | D2dQueuePackets | D2dQueuesGrowing | D2dUnfinished | D2dStarved => {
                 Some(D2dDropped)
             }
             CuOnTime | CuDropped => Some(CuUnfinished),
             D2dOnTime | D2dDropped => Some(D2dUnfinished),
-            Outage | SubframeOutage | CuPacketMbpsP5 | D2dPacketMbpsP5 | CuDirectRate | Handovers
-            | UnderlayShare | CuMarginDrift | D2dMarginDrift | CuMarginAtCeiling | D2dMarginAtCeiling => None,
+            // A CU that gets its minimum has no outage, even if it offers more and loses that.
+            Outage | SubframeOutage => Some(CuDropped),
+            CuPacketMbpsP5 | D2dPacketMbpsP5 | CuDirectRate | Handovers | UnderlayShare | CuMarginDrift
+            | D2dMarginDrift | CuMarginAtCeiling | D2dMarginAtCeiling => None,
         }
     }
 }

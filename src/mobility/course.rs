@@ -1,7 +1,7 @@
 //! A heading and a speed, and the straight legs that they give inside a ring.
 
-use super::leg::Leg;
 use super::placement::Ring;
+use crate::leg::Leg;
 use crate::units::{Time, Vec2};
 
 /// The fastest that a model may move a user, in metres a second.

@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Role {
     Cu,
@@ -24,11 +24,14 @@ impl Role {
 }
 
 /// The id of a CU, or of a pair.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct User {
     pub role: Role,
     pub index: usize,
 }
+
+/// A user in a checkpoint: whether it is a CU, and its id.
+pub type SavedUser = (bool, usize);
 
 impl User {
     /// All of so many CUs and pairs, CUs first.
@@ -44,6 +47,14 @@ impl User {
 
     pub fn pair(index: usize) -> Self {
         Self { role: Role::D2d, index }
+    }
+
+    pub fn saved(self) -> SavedUser {
+        (self.role == Role::Cu, self.index)
+    }
+
+    pub fn restored((is_cu, index): SavedUser) -> Self {
+        if is_cu { Self::cu(index) } else { Self::pair(index) }
     }
 
     /// Names the user's random streams.
@@ -102,13 +113,24 @@ impl PresenceChange {
 
     /// Keeps a list that has an entry for each present user of `role` in step.
     pub fn update<T>(self, role: Role, list: &mut Vec<T>, newcomer: impl FnOnce() -> T) {
+        self.transfer(role, list, &mut None, newcomer);
+    }
+
+    /// The same, but the entry of a user who leaves is put in `carried`, and one who arrives takes it from there.
+    pub fn transfer<T>(
+        self,
+        role: Role,
+        list: &mut Vec<T>,
+        carried: &mut Option<T>,
+        newcomer: impl FnOnce() -> T,
+    ) {
         if self.user.role != role {
             return;
         }
         if self.arrives {
-            list.insert(self.place, newcomer());
+            list.insert(self.place, carried.take().unwrap_or_else(newcomer));
         } else {
-            list.remove(self.place);
+            *carried = Some(list.remove(self.place));
         }
     }
 }

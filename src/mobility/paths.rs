@@ -5,13 +5,13 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use super::ids::{Role, User};
 use super::indoor::Indoor;
-use super::leg::Leg;
 use super::models::Mobility;
 use super::placement::Placement;
 use super::sites::Sites;
-use super::trace::TracedUser;
 use super::walker::{Group, Walker};
+use crate::leg::Leg;
 use crate::random::{Purpose, Seed};
+use crate::trace::TracedUser;
 use crate::units::{Time, Vec2};
 
 struct Path {
@@ -40,7 +40,7 @@ struct Members {
     /// By id; empty if all are outdoors.
     indoors: Vec<Option<Indoor>>,
     paths: Vec<Path>,
-    /// When each path's last leg ends, the soonest first. A long trace has many users, of whom few turn in a block.
+    /// When each path's last leg ends, the soonest first. A long trace has many users, of whom few turn in a chunk.
     ends: BinaryHeap<Reverse<(Time, usize)>>,
 }
 

@@ -83,6 +83,11 @@ impl<T: Pod> PerCu<T> {
 
     /// Makes room for a CU that arrives, or drops the value of one that leaves.
     pub fn update(&mut self, change: PresenceChange) {
+        self.transfer(change, &mut None);
+    }
+
+    /// The same, but the value of a CU that leaves is put in `carried`, and one that arrives takes it from there.
+    pub fn transfer(&mut self, change: PresenceChange, carried: &mut Option<T>) {
         if change.user.role != Role::Cu {
             return;
         }
@@ -91,8 +96,9 @@ impl<T: Pod> PerCu<T> {
             self.rows += 1;
             self.fit_lines();
             self.padded_mut().copy_within(change.place..rows, change.place + 1);
-            self[Row(change.place)] = initial;
+            self[Row(change.place)] = carried.take().unwrap_or(initial);
         } else {
+            *carried = Some(self[Row(change.place)]);
             self.padded_mut().copy_within(change.place + 1..rows, change.place);
             self.rows -= 1;
             self.fit_lines();

@@ -83,6 +83,12 @@ impl Population {
         self.place_of(pair.into()).ok().map(Column)
     }
 
+    /// A CU's row or a pair's column; `None` if the user is absent.
+    #[inline]
+    pub fn find(&self, user: User) -> Option<usize> {
+        self.place_of(user).ok()
+    }
+
     /// The user's place among those present, or else the place that it would take.
     #[inline]
     fn place_of(&self, user: User) -> Result<usize, usize> {

@@ -6,8 +6,8 @@
 
 use super::lattice::Lattice;
 use super::layout::{Hex, Layout};
-use super::leg::Leg;
 use super::placement::Ring;
+use crate::leg::Leg;
 use crate::math::lanes::vectorised;
 use crate::random::Dice;
 use crate::units::{Time, Vec2};

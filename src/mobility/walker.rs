@@ -3,12 +3,12 @@
 use super::course::Course;
 use super::ids::User;
 use super::indoor::Indoor;
-use super::leg::Leg;
 use super::models::{Mobility, Situation};
 use super::placement::{Placement, Ring};
 use super::sites::Sites;
-use super::trace::TracedUser;
+use crate::leg::Leg;
 use crate::random::{Purpose, Seed};
+use crate::trace::TracedUser;
 use crate::units::{Time, Vec2};
 
 /// The settings of the CUs or of the pairs.

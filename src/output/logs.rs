@@ -189,7 +189,7 @@ fn write_steps(out: &mut Vec<u8>, row: &SubframeRow) -> io::Result<()> {
     write!(out, ",{}", u8::from(row.is_relayed))?;
     for block in row.blocks {
         let is_lost = block.map(|block| u8::from(block.is_lost));
-        write!(out, ",{},{}", Maybe(block.map(|block| block.step)), Maybe(is_lost))?;
+        write!(out, ",{},{}", Maybe(block.map(|block| block.mcs)), Maybe(is_lost))?;
     }
     Ok(())
 }

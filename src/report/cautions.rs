@@ -8,11 +8,16 @@ use super::summary::Summary;
 use crate::error::Result;
 use crate::link::MAX_MARGIN_DB;
 use crate::metrics::Metric;
+use crate::scheme::Family;
 
 /// More schemes than this share one warning.
 const MOST_WARNINGS: usize = 3;
 /// The share of the packets that may still be under way at the end of a run.
 const MOST_UNFINISHED: f64 = 0.03;
+/// The share of the users whose queues may starve.
+const MOST_STARVED: f64 = 0.01;
+/// Below this BLER, too few blocks are lost to tell whether the margins still rise.
+const LEAST_BLER: f64 = 0.002;
 /// The share of the lost blocks that may be due to margins that still rise, or that cannot rise.
 const MOST_STRAY_LOSSES: f64 = 0.2;
 
@@ -72,11 +77,28 @@ fn offenders(summary: &Summary, limit: f64, share: impl Fn(usize, &str) -> Optio
 /// Warnings about packets that the figures of delay cannot speak for.
 fn packet_cautions(summary: &Summary) -> Vec<String> {
     let mut warnings = Vec::new();
-    for (whose, [growing, unfinished, delay]) in [
-        ("CUs'", [Metric::CuQueuesGrowing, Metric::CuUnfinished, Metric::CuDelayMs]),
-        ("pairs'", [Metric::D2dQueuesGrowing, Metric::D2dUnfinished, Metric::D2dDelayMs]),
+    for (whose, [growing, starved, unfinished, delay]) in [
+        ("CUs'", [Metric::CuQueuesGrowing, Metric::CuStarved, Metric::CuUnfinished, Metric::CuDelayMs]),
+        ("pairs'", [Metric::D2dQueuesGrowing, Metric::D2dStarved, Metric::D2dUnfinished, Metric::D2dDelayMs]),
     ] {
-        let growing_share = |point, scheme: &str| summary.mean(point, scheme, growing);
+        // Under `Direct` the pairs never send, by design.
+        let share = |point: usize, scheme: &str, metric| {
+            let is_direct = |(name, family): &(String, Family)| name == scheme && *family == Family::Direct;
+            let is_idle =
+                delay == Metric::D2dDelayMs && summary.manifest.points[point].schemes.iter().any(is_direct);
+            summary.mean(point, scheme, metric).filter(|_| !is_idle)
+        };
+        let growing_share = |point, scheme: &str| share(point, scheme, growing);
+        let starved_share = |point, scheme: &str| {
+            share(point, scheme, starved).filter(|_| growing_share(point, scheme) <= Some(0.0))
+        };
+        warnings.extend(offenders(summary, MOST_STARVED, starved_share).map(|schemes| {
+            format!(
+                "some of the {whose} queues starve under {schemes}: their oldest packet waited for the last quarter of the \
+                 run and got no bit through. See `{}`, and the rates in users.csv.",
+                starved.name()
+            )
+        }));
         warnings.extend(offenders(summary, 0.0, growing_share).map(|schemes| {
             format!(
                 "{whose} queues keep growing under {schemes}, so their delays depend on the run's length; see `{}`. \
@@ -87,9 +109,9 @@ fn packet_cautions(summary: &Summary) -> Vec<String> {
         // A longer run does not help a queue that keeps growing, nor one that is never served.
         let unfinished_share = |point, scheme: &str| {
             let is_served = summary.mean(point, scheme, delay).is_some();
-            summary
-                .mean(point, scheme, unfinished)
-                .filter(|_| is_served && growing_share(point, scheme) <= Some(0.0))
+            let is_stuck =
+                growing_share(point, scheme) > Some(0.0) || starved_share(point, scheme) > Some(MOST_STARVED);
+            summary.mean(point, scheme, unfinished).filter(|_| is_served && !is_stuck)
         };
         warnings.extend(offenders(summary, MOST_UNFINISHED, unfinished_share).map(|schemes| {
             format!(
@@ -99,7 +121,8 @@ fn packet_cautions(summary: &Summary) -> Vec<String> {
         }));
         let share_without_delay = |point, scheme: &str| {
             let with_delay = summary.estimate(point, scheme, delay).map_or(0, |estimate| estimate.n);
-            let with_packets = summary.estimate(point, scheme, unfinished)?.n;
+            let with_packets =
+                share(point, scheme, unfinished).and(summary.estimate(point, scheme, unfinished))?.n;
             Some(1.0 - with_delay as f64 / with_packets as f64)
         };
         warnings.extend(offenders(summary, 0.0, share_without_delay).map(|schemes| {
@@ -116,12 +139,16 @@ fn packet_cautions(summary: &Summary) -> Vec<String> {
 /// Warnings about outer loops whose block error rate (BLER) is not yet at its target, or cannot get there.
 fn margin_cautions(summary: &Summary) -> Vec<String> {
     let mut warnings = Vec::new();
-    for (whose, [drift, at_ceiling]) in [
-        ("CUs'", [Metric::CuMarginDrift, Metric::CuMarginAtCeiling]),
-        ("pairs'", [Metric::D2dMarginDrift, Metric::D2dMarginAtCeiling]),
+    for (whose, [drift, at_ceiling, bler]) in [
+        ("CUs'", [Metric::CuMarginDrift, Metric::CuMarginAtCeiling, Metric::CuBlockErrors]),
+        ("pairs'", [Metric::D2dMarginDrift, Metric::D2dMarginAtCeiling, Metric::D2dBlockErrors]),
     ] {
         let of = |metric| {
-            offenders(summary, MOST_STRAY_LOSSES, |point, scheme| summary.mean(point, scheme, metric))
+            offenders(summary, MOST_STRAY_LOSSES, |point, scheme| {
+                summary
+                    .mean(point, scheme, metric)
+                    .filter(|_| metric == at_ceiling || summary.mean(point, scheme, bler) > Some(LEAST_BLER))
+            })
         };
         warnings.extend(of(drift).map(|schemes| {
             format!(

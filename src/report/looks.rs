@@ -95,6 +95,22 @@ const LOOKS: &[(&str, Look<'static>)] = &[
     ("d2d_on_time", ("D2D packets delivered (%)", Scale::Percent, "Of the packets that arrived.")),
     ("cu_dropped", ("CU packets dropped (%)", Scale::Percent, "Of the packets that arrived.")),
     ("d2d_dropped", ("D2D packets dropped (%)", Scale::Percent, "Of the packets that arrived.")),
+    (
+        "cu_starved",
+        (
+            "CUs starved (%)",
+            Scale::Percent,
+            "Their oldest packet got no bit through in the last quarter of the run.",
+        ),
+    ),
+    (
+        "d2d_starved",
+        (
+            "Pairs starved (%)",
+            Scale::Percent,
+            "Their oldest packet got no bit through in the last quarter of the run.",
+        ),
+    ),
     ("cu_unfinished", ("CU packets unfinished (%)", Scale::Percent, "Still waiting when the run ended.")),
     ("d2d_unfinished", ("D2D packets unfinished (%)", Scale::Percent, "Still waiting when the run ended.")),
 ];

@@ -33,6 +33,7 @@ const COLUMNS: &[Column] = &[
     column("cu_delay_ms", "CU delay", "ms"),
     column("cu_on_time", "CU delivered", "% of packets"),
     column("cu_dropped", "CU dropped", "% of packets"),
+    column("d2d_on_time", "D2D delivered", "% of packets"),
 ];
 
 /// The main metrics for which the run has values, and then `further` ones.

@@ -38,13 +38,13 @@ pub fn is_below_scheme(replications: &Replications, point: usize, scheme: &str, 
 }
 
 /// The metrics that [`is_kept`] reads.
-pub fn metrics() -> [&'static str; 6] {
+pub fn metrics() -> [&'static str; 7] {
     use Metric::*;
-    [CuRate, CuDirectRate, CuOnTime, CuDropped, CuUnfinished, CuQueuesGrowing].map(Metric::name)
+    [CuRate, CuDirectRate, CuOnTime, CuDropped, CuUnfinished, CuQueuesGrowing, CuStarved].map(Metric::name)
 }
 
 /// CUs with packets need no more than they offer, so for them it is enough that their packets get through:
-/// none is dropped, no queue keeps growing, and most are delivered before the run ends.
+/// none is dropped, no queue keeps growing or starves, and most are delivered before the run ends.
 pub fn is_kept(summary: &Summary, replications: &Replications, point: usize, scheme: &str) -> bool {
     let values = |metric: Metric| replications.values(point, scheme, metric.name());
     let meets = |values: &Values, promised: &Values| {
@@ -68,7 +68,10 @@ pub fn is_kept(summary: &Summary, replications: &Replications, point: usize, sch
     } else {
         reaches(&all_but(Metric::CuDropped), 1.0) && reaches(&all_but(Metric::CuUnfinished), 0.5)
     };
-    let packets_get_through = loses_none && reaches(&all_but(Metric::CuQueuesGrowing), 1.0);
+    let starved = all_but(Metric::CuStarved);
+    let packets_get_through = loses_none
+        && reaches(&all_but(Metric::CuQueuesGrowing), 1.0)
+        && (starved.is_empty() || reaches(&starved, 1.0));
     let rates = values(Metric::CuRate);
     let has_minimum = rates.is_empty() || reaches(rates, summary.manifest.points[point].min_rate_bps_hz);
     (has_minimum || packets_get_through) && meets(rates, replications.values(point, scheme, CU_DIRECT_RATE))

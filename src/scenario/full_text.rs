@@ -5,8 +5,8 @@ use super::keys::Scenario;
 use super::point::Point;
 use super::sweep::Sweep;
 use super::tree::Flaw;
-use crate::mobility::trace::Start;
 use crate::mobility::{Mobility, Role};
+use crate::trace::Start;
 
 /// Writes out every key. A default that follows from other keys is written only if the sweep leaves it alone,
 /// and a count that comes from a trace is left to the trace.

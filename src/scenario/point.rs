@@ -8,10 +8,10 @@ use crate::channel::{Channel, Radios};
 use crate::check::{Checked, Under, require, within};
 use crate::cooperation::Planner;
 use crate::metrics::Timing;
-use crate::mobility::trace::TracedUser;
 use crate::mobility::{Group, Paths, Placement, Role, Sites};
 use crate::random::Seed;
 use crate::scheme::{Family, SchemeSettings};
+use crate::trace::TracedUser;
 use crate::units::from_db;
 
 #[derive(Clone)]
@@ -127,7 +127,7 @@ impl Point {
 
     pub fn planner(&self) -> Planner {
         let Scenario { channel, radio, signaling, .. } = &self.scenario;
-        Planner::new(&channel.fading, radio.link.steps().as_ref(), signaling.mean_levels())
+        Planner::new(&channel.fading, radio.link.mcs_table().as_ref(), signaling.mean_levels())
     }
 
     /// One channel's bandwidth times the length of a subframe.

@@ -19,8 +19,8 @@ use super::{limits, reach, timing_warnings};
 use crate::check::{Checked, Problem, require};
 use crate::error::{Error, Result};
 use crate::mobility::Role;
-use crate::mobility::trace::BUILTIN_PREFIX;
 use crate::scheme::Registry;
+use crate::trace::BUILTIN_PREFIX;
 
 /// A scenario that has been read and checked, with its sweep expanded and its traces loaded.
 pub struct Study {

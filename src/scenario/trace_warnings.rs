@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::point::Point;
 use crate::mobility::Role;
-use crate::mobility::trace::{Trace, TraceFile, TracedUser};
+use crate::trace::{Trace, TraceFile, TracedUser};
 use crate::units::Time;
 
 /// A group that never comes nearer to the base station than this probably has the wrong origin.

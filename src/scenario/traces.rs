@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use super::keys::Scenario;
 use super::point::Point;
 use super::trace_warnings;
-use crate::channel::BLOCK;
+use crate::channel::CHUNK;
 use crate::check::{Checked, Problem, Under};
 use crate::mobility::Role;
-use crate::mobility::trace::{BUILTIN_PREFIX, Correction, Hints, Start, Trace, TraceFile, TracedUser};
+use crate::trace::{BUILTIN_PREFIX, Correction, Hints, Start, Trace, TraceFile, TracedUser};
 
 pub struct Traces {
     /// The folder of the scenario file.
@@ -183,7 +183,7 @@ impl Traces {
 /// How far into a trace a run reaches. The channel is computed up to a block beyond the end.
 fn reach_of(scenario: &Scenario) -> f64 {
     let timing = scenario.time.timing();
-    timing.start_of(timing.total + 2 * BLOCK as u64).seconds() + 1.0
+    timing.start_of(timing.total + 2 * CHUNK as u64).seconds() + 1.0
 }
 
 fn first_arrival_s<'a>(users: impl IntoIterator<Item = &'a TracedUser>) -> Option<f64> {

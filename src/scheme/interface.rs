@@ -1,7 +1,7 @@
 //! What a scheme must do.
 
-use super::frame::Frame;
-use super::subframe::Subframe;
+use super::mac::{Frame, Subframe};
+use crate::link::Sharing;
 
 /// A way to pair users and share time. Each replication gets a fresh one.
 pub trait Scheme {
@@ -20,5 +20,11 @@ pub trait Scheme {
     /// that makes it a subframe with reports too. Plans expect the charge of this period.
     fn report_every(&self) -> u64 {
         1
+    }
+
+    /// The modes that [`Frame::pair_up`] and [`Subframe::apply_utility`] choose from. It is asked once, at the start of a
+    /// replication. Under `Either`, each candidate couple reports a fourth gain.
+    fn sharing(&self) -> Sharing {
+        Sharing::Relay
     }
 }

@@ -7,8 +7,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::interface::Scheme;
+use super::mac::Subframe;
 use super::policy::Policy;
-use super::subframe::Subframe;
 use crate::fields::{Fields, Restored};
 use crate::matching::Pairing;
 

@@ -2,9 +2,8 @@
 
 use fearless_simd::Simd;
 
-use super::delivery::Delivered;
 use crate::fields::{Fields, Restored};
-use crate::link::Partners;
+use crate::link::{Partner, Partners, TransportBlocks};
 use crate::math::wide::Wide;
 use crate::metrics::Collector;
 use crate::mobility::{CuId, PerCu, Population, PresenceChange, Role, Row};
@@ -40,11 +39,11 @@ impl RateAccumulator {
     }
 
     /// Follows an arrival or a departure at the start of the interval.
-    pub fn update(&mut self, change: PresenceChange) {
+    pub fn transfer(&mut self, change: PresenceChange, partner: &mut Option<Partner>) {
         for sums in [&mut self.cu_sums, &mut self.shortfalls, &mut self.d2d_sums] {
             sums.update(change);
         }
-        self.partners.update(change);
+        self.partners.transfer(change, partner);
         self.partners_since.update(change);
         if let Some(row) = change.new_row() {
             self.partners_since[row] = self.start;
@@ -73,15 +72,15 @@ impl RateAccumulator {
         context: &StepContext<'_>,
         mut collector: Option<&mut Collector>,
     ) {
-        for (row, cu) in context.view.population.cus() {
+        for (row, cu) in context.population().cus() {
             if self.partners.of(row) == partners.of(row) {
                 continue;
             }
-            self.credit_partner(row, cu, context.subframe, collector.as_deref_mut());
+            self.credit_partner(row, cu, context.radio.subframe, collector.as_deref_mut());
             self.partners.set(row, partners.of(row));
             // A CU that has only just arrived changes nothing by taking its first partner.
             if let Some(collector) = &mut collector {
-                collector.add_partner_changes(u64::from(mac.service.last_rate(row).is_some()));
+                collector.add_partner_changes(u64::from(mac.qos.last_rate(row).is_some()));
             }
         }
     }
@@ -90,20 +89,23 @@ impl RateAccumulator {
     fn credit_partner(&mut self, row: Row, cu: CuId, until: u64, collector: Option<&mut Collector>) {
         let since = std::mem::replace(&mut self.partners_since[row], until);
         let sum = std::mem::take(&mut self.d2d_sums[row]);
-        if let (Some(collector), Some(pair)) = (collector, self.partners.of(row)) {
+        // A partner who has left the cell has been credited already.
+        if let (Some(collector), Some(pair)) = (collector, self.partners.of(row).filter(|_| until > since)) {
             collector.add_couple(cu, pair, until - since, sum);
         }
     }
 
     /// Adds one subframe. A rate below `least_rate` is a shortfall, if the CU had more to send.
     #[inline(always)]
-    pub fn add<S: Simd>(&mut self, simd: S, delivered: &Delivered, least_rate: f64) {
-        for (vector, cu_sums) in self.cu_sums.vectors_mut().iter_mut().enumerate() {
-            let cu_rates = delivered.cu_rates.wide(simd, vector);
+    pub fn add<S: Simd>(&mut self, simd: S, blocks: &TransportBlocks, least_rate: f64) {
+        for (vector, (cu_sums, (cus, relays))) in
+            self.cu_sums.vectors_mut().iter_mut().zip(blocks.by_row()).enumerate()
+        {
+            let cu_rates = Wide::load(simd, &cus.rates);
             cu_rates.add_to(cu_sums);
-            delivered.d2d_rates.wide(simd, vector).add_to(&mut self.d2d_sums.vectors_mut()[vector]);
+            Wide::load(simd, &relays.rates).add_to(&mut self.d2d_sums.vectors_mut()[vector]);
             let is_short = Wide::splat(simd, least_rate).is_above(cu_rates);
-            (delivered.cu_wants_more.wide(simd, vector) * is_short)
+            (blocks.cu_wants_more.wide(simd, vector) * is_short)
                 .add_to(&mut self.shortfalls.vectors_mut()[vector]);
         }
     }

@@ -2,9 +2,8 @@
 
 use fearless_simd::Simd;
 
-use super::delivery::{Delivered, energies};
 use crate::fields::{Fields, Restored};
-use crate::link::Transmission;
+use crate::link::{TransportBlocks, energies};
 use crate::math::lanes::{LANES, lanes_in};
 use crate::math::wide::{Real, Wide};
 use crate::metrics::{Collector, Metric};
@@ -32,29 +31,25 @@ impl AirTime {
     }
 
     #[inline(always)]
-    pub fn add<S: Simd>(
-        &mut self,
-        simd: S,
-        transmission: &Transmission,
-        delivered: &Delivered,
-        mut collector: Option<&mut Collector>,
-    ) {
+    pub fn add<S: Simd>(&mut self, simd: S, blocks: &TransportBlocks, mut collector: Option<&mut Collector>) {
         let rows = self.silences.rows().len();
         let nothing = Wide::splat(simd, 0.0);
-        for (vector, silences) in self.silences.vectors_mut().iter_mut().enumerate() {
+        for (vector, (silences, (cus, relays))) in
+            self.silences.vectors_mut().iter_mut().zip(blocks.by_row()).enumerate()
+        {
             let (cu_energies, relay_energies) = energies(
-                delivered.cu_times.wide(simd, vector),
-                transmission.relayed.wide(simd, vector),
-                transmission.cu_powers.wide(simd, vector),
-                transmission.relay_powers.wide(simd, vector),
+                Wide::load(simd, &cus.times),
+                blocks.relayed.wide(simd, vector),
+                blocks.cu_powers.wide(simd, vector),
+                blocks.relay_powers.wide(simd, vector),
             );
             cu_energies.add_to(&mut self.cu_energies.vectors_mut()[vector]);
             relay_energies.add_to(&mut self.relay_energies.vectors_mut()[vector]);
-            delivered.d2d_times.wide(simd, vector).add_to(&mut self.d2d_energies.vectors_mut()[vector]);
-            let had_data = delivered.cu_had_data.wide(simd, vector);
+            Wide::load(simd, &relays.times).add_to(&mut self.d2d_energies.vectors_mut()[vector]);
+            let had_data = blocks.cu_had_data.wide(simd, vector);
             had_data.add_to(&mut self.subframes_with_data.vectors_mut()[vector]);
 
-            let (rates, so_far) = (delivered.cu_rates.wide(simd, vector), Wide::load(simd, silences));
+            let (rates, so_far) = (Wide::load(simd, &cus.rates), Wide::load(simd, silences));
             if let Some(collector) = &mut collector {
                 for lane in lanes_in(rates.positive_lanes() & so_far.positive_lanes()) {
                     if vector * LANES + lane < rows {
@@ -104,14 +99,16 @@ impl AirTime {
         }
     }
 
+    /// Counts the spell of silence of a CU that leaves the network.
+    pub fn end_spell(&self, row: Row, collector: &mut Collector) {
+        collector.silences.add_spell(self.silences[row], 1.0);
+    }
+
     /// Follows an arrival or a departure at the start of an interval.
-    pub fn update(&mut self, change: PresenceChange, collector: Option<&mut Collector>) {
-        if let (Some(row), Some(collector)) = (change.vacated_row(), collector) {
-            collector.silences.add_spell(self.silences[row], 1.0);
-        }
-        for (_, values) in self.values_mut() {
-            values.update(change);
-        }
+    pub fn transfer(&mut self, change: PresenceChange, silence: &mut Option<f64>) {
+        let [sums @ .., (_, silences)] = self.values_mut();
+        sums.into_iter().for_each(|(_, sums)| sums.update(change));
+        silences.transfer(change, silence);
     }
 
     fn values_mut(&mut self) -> [(&'static str, &mut PerCu<f64>); 5] {

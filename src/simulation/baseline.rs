@@ -1,25 +1,27 @@
 //! What each CU's own link gives on the same channel: the rate that it would have under `Direct`, if other cells
 //! interfered as they do under the scheme.
 
+use std::collections::BTreeMap;
+
 use fearless_simd::Simd;
 
 use crate::fields::{Fields, Restored};
-use crate::link::LinkState;
+use crate::link::{Ledger, LinkState, OllaState, Radio, Sharing, TransportBlocks};
 use crate::math::lanes::in_vectors;
 use crate::math::wide::Wide;
-use crate::metrics::Timing;
-use crate::mobility::{PerCu, PresenceChange, Role};
+use crate::mobility::{PerCu, Population, PresenceChange, Role};
 use crate::scenario::Point;
-use crate::scheme::{Ledger, StepContext};
+use crate::scheme::StepContext;
+use crate::traffic::{Queues, Traffic};
 
 pub struct DirectBaseline {
-    link: LinkState,
+    pub link: LinkState,
     /// The share of the air time that the CUs' own reports leave.
     data_share: f64,
     rates: PerCu<f32>,
-    /// Sums of rates over the measured time: since the CU arrived, and by id for its earlier stays.
+    /// Sums of rates over the measured time: since the CU arrived, and by id for its earlier stays in this cell.
     sums: PerCu<f64>,
-    earlier_sums: Vec<f64>,
+    earlier_sums: BTreeMap<usize, f64>,
     /// False if CUs have packets, so that their rates say nothing of their links, or if the run was resumed
     /// from a release that did not keep these.
     is_whole: bool,
@@ -27,34 +29,37 @@ pub struct DirectBaseline {
 
 impl DirectBaseline {
     pub fn new(point: &Point, context: &StepContext<'_>) -> Self {
-        let population = context.view.population;
+        let population = context.population();
         let rows = population.size().0;
+        // Each CU brings a channel with it, so the overhead does not depend on their number.
+        let ledger = Ledger::new(&point.scenario.signaling, point.symbols(), (1, 0));
+        let queues = Queues::new([&Traffic::FullBuffer; 2], population, context.seed);
         Self {
-            link: LinkState::new(context.link, population, true),
-            // Each CU brings a channel with it, so this does not depend on their number.
-            data_share: Ledger::new(&point.scenario.signaling, point.symbols(), (1, 0)).direct_data_share(1),
+            data_share: ledger.direct_data_share(1),
+            link: LinkState::new(&context.radio, ledger, queues, (Sharing::Relay, true), true),
             rates: PerCu::new(rows, 0.0),
             sums: PerCu::new(rows, 0.0),
-            earlier_sums: vec![0.0; population.count(Role::Cu)],
+            earlier_sums: BTreeMap::new(),
             is_whole: !point.has_packets(Role::Cu),
         }
     }
 
+    /// The CUs report their own links, if their MCSs could be wrong.
     #[inline(always)]
-    pub fn report(&mut self, context: &mut StepContext<'_>) {
-        if self.is_whole {
-            context.csi(&mut self.link).report_direct();
+    pub fn report(&mut self, radio: Radio<'_>) {
+        if self.is_whole && self.link.olla.is_on() {
+            self.link.reports.begin_subframe();
+            self.link.csi(radio).receive_own_links();
         }
     }
 
     #[inline(always)]
-    pub fn add_subframe<S: Simd>(&mut self, simd: S, context: &mut StepContext<'_>, timing: &Timing) {
+    pub fn add_subframe<S: Simd>(&mut self, simd: S, radio: &Radio<'_>, is_measured: bool) {
         if !self.is_whole {
             return;
         }
-        let is_measured = context.subframe >= timing.warmup;
-        let mut csi = context.csi(&mut self.link);
-        let rates = in_vectors(csi.send_direct(simd, &mut self.rates));
+        let rates =
+            in_vectors(TransportBlocks::transmit_direct(simd, &mut self.link, radio, &mut self.rates));
         if is_measured {
             for (sums, rates) in self.sums.vectors_mut().iter_mut().zip(rates) {
                 Wide::widened(simd, rates).add_to(sums);
@@ -62,22 +67,28 @@ impl DirectBaseline {
         }
     }
 
-    pub fn update(&mut self, change: PresenceChange) {
+    /// Follows an arrival or departure that the population has already seen.
+    pub fn transfer(
+        &mut self,
+        change: PresenceChange,
+        population: &Population,
+        olla: &mut Option<OllaState>,
+    ) {
         if let Some(row) = change.vacated_row() {
-            self.earlier_sums[change.user.index] += self.sums[row];
+            *self.earlier_sums.entry(change.user.index).or_default() += self.sums[row];
         }
-        self.link.update(change);
+        self.link.transfer(change, population, olla);
         self.rates.update(change);
         self.sums.update(change);
     }
 
-    /// By CU: the sum of its rates over the measured time, net of any charge. `present` has the CU of each row.
-    pub fn sums(&self, present: &[usize]) -> Option<Vec<f64>> {
+    /// For each CU that has been in the cell: the sum of its rates over the measured time, net of any charge.
+    pub fn sums(&self, population: &Population) -> Option<impl Iterator<Item = (usize, f64)>> {
         let mut sums = self.earlier_sums.clone();
-        for (&cu, sum) in present.iter().zip(self.sums.rows()) {
-            sums[cu] += sum;
+        for (row, cu) in population.cus() {
+            *sums.entry(cu.0).or_default() += self.sums[row];
         }
-        self.is_whole.then(|| sums.into_iter().map(|sum| sum * self.data_share).collect())
+        self.is_whole.then(|| sums.into_iter().map(|(cu, sum)| (cu, sum * self.data_share)))
     }
 
     pub fn save(&self, fields: &mut Fields, name: &str) {
@@ -85,18 +96,21 @@ impl DirectBaseline {
             let mut own = Fields::default();
             self.link.save(&mut own);
             self.sums.save(&mut own, "sums");
-            own.put("earlier_sums", self.earlier_sums.clone());
+            own.put("sums_of_earlier_stays", Vec::from_iter(self.earlier_sums.clone()));
             fields.put(name, own);
         }
     }
 
-    pub fn restore(&mut self, fields: &Fields, name: &str) -> Restored {
+    pub fn restore(&mut self, fields: &Fields, name: &str, radio: &mut Radio<'_>) -> Restored {
         let Some(own) = fields.optional::<Fields>(name)? else {
             self.is_whole = false;
             return Ok(());
         };
-        self.earlier_sums = own.list("earlier_sums", self.earlier_sums.len())?;
+        self.earlier_sums = own.get::<Vec<_>>("sums_of_earlier_stays")?.into_iter().collect();
+        if self.earlier_sums.keys().any(|&cu| cu >= radio.view.population.count(Role::Cu)) {
+            return Err(format!("`{name}` names a CU that does not exist"));
+        }
         self.sums.restore(&own, "sums")?;
-        self.link.restore(&own)
+        self.link.restore(&own, radio)
     }
 }

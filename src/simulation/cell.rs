@@ -4,18 +4,20 @@ use fearless_simd::Simd;
 
 use super::baseline::DirectBaseline;
 use super::instance::SchemeInstance;
+use super::user::UserState;
 use super::world::World;
 use crate::channel::{Channel, ChannelView, Fading};
 use crate::cooperation::Planner;
 use crate::error::Result;
 use crate::fields::{Fields, Restored};
-use crate::link::{Interference, LinkModel};
-use crate::mobility::{Population, User};
+use crate::link::{Interference, LinkModel, Radio};
+use crate::mobility::{Population, Role, User};
 use crate::scenario::Point;
-use crate::scheme::{Registry, StepContext};
+use crate::scheme::{Lasting, Registry, StepContext};
+use crate::stored::replication::baseline_name;
 
 /// What a cell's schemes share. Unlike a scheme, it may be handed to another thread.
-pub struct Radio {
+pub struct CellChannel {
     pub cell: usize,
     pub population: Population,
     pub channel: Channel,
@@ -23,32 +25,30 @@ pub struct Radio {
     planner: Planner,
 }
 
-impl Radio {
+impl CellChannel {
     /// The cell as `scheme` sees it. Only who is on the air differs between schemes.
     #[inline]
     pub fn context<'a>(&'a mut self, world: &'a World, scheme: usize) -> StepContext<'a> {
-        StepContext {
+        let radio = Radio {
             view: ChannelView { channel: &self.channel, paths: &world.paths, population: &self.population },
-            link: &mut self.link,
-            planner: &mut self.planner,
-            air: world.air.get(scheme),
-            cell: self.cell,
-            seed: world.seed,
+            model: &mut self.link,
+            transmitters: world.transmitters.get(scheme),
             subframe: world.subframe,
             now: world.now(),
-        }
+        };
+        StepContext { radio, planner: &mut self.planner, cell: self.cell, seed: world.seed }
     }
 
     /// Moves the channel to the present subframe.
     #[inline(always)]
     pub fn begin_subframe(&mut self, world: &World) {
-        let context = self.context(world, 0);
-        context.link.seek(context.view, context.subframe);
+        let radio = self.context(world, 0).radio;
+        radio.model.seek(radio.view, radio.subframe);
     }
 }
 
 pub struct Cell {
-    pub radio: Radio,
+    pub shared: CellChannel,
     pub schemes: Vec<SchemeInstance>,
     /// One for all schemes, or one for each if they differ in their interference.
     pub baselines: Vec<DirectBaseline>,
@@ -71,37 +71,84 @@ impl Cell {
             Interference::new(cell, population.size().0, count, faded, point.is_static())
         });
         let view = ChannelView { channel: &channel, paths: &world.paths, population: &population };
-        let link = LinkModel::new(
-            &scenario.radio.link,
-            &scenario.signaling.feedback(),
-            interference,
-            view,
-            world.seed,
-        );
-        let mut radio = Radio { cell, population, channel, link, planner: point.planner() };
+        let link = LinkModel::new(&scenario.radio.link, &scenario.signaling, interference, view, world.seed);
+        let mut shared = CellChannel { cell, population, channel, link, planner: point.planner() };
         let schemes = (0..count)
-            .map(|index| SchemeInstance::new(point, index, &radio.context(world, index), registry))
+            .map(|index| SchemeInstance::new(point, index, &shared.context(world, index), registry))
             .collect::<Result<_>>()?;
-        let baselines = (0..world.air.len().max(1))
-            .map(|_| DirectBaseline::new(point, &radio.context(world, 0)))
+        let baselines = (0..world.transmitters.len().max(1))
+            .map(|_| DirectBaseline::new(point, &shared.context(world, 0)))
             .collect();
-        Ok(Self { radio, schemes, baselines })
+        Ok(Self { shared, schemes, baselines })
     }
 
-    /// Lets a user arrive or leave. Nothing happens if it is already there, or already gone.
-    pub fn admit(&mut self, user: User, arrives: bool, world: &World) {
-        let Some(change) = self.radio.population.change(user, arrives) else { return };
-        for scheme in &mut self.schemes {
-            scheme.before_presence_change(change, &self.radio.context(world, scheme.index), &world.timing);
+    /// The number of states that a user has: one for each scheme, and then one for each baseline.
+    pub fn states_a_user(&self) -> usize {
+        self.schemes.len() + self.baselines.len()
+    }
+
+    /// Lets a user who is absent arrive, with its states.
+    pub fn admit(&mut self, user: User, mut states: Vec<UserState>, world: &World) {
+        self.transfer(user, true, &mut states, world);
+    }
+
+    /// Lets a user go to another cell, and returns its states.
+    pub fn release(&mut self, user: User, world: &World) -> Vec<UserState> {
+        let mut states = Vec::new();
+        self.transfer(user, false, &mut states, world);
+        states
+    }
+
+    /// Lets a user leave the network, and returns what lasts of its states.
+    pub fn dismiss(&mut self, user: User, world: &World) -> Vec<Lasting> {
+        if let Some(change) = self.shared.population.change(user, false) {
+            for scheme in &mut self.schemes {
+                scheme.end_stay(change, &self.shared.context(world, scheme.index), &world.timing);
+            }
         }
-        for baseline in &mut self.baselines {
-            baseline.update(change);
+        self.release(user, world).into_iter().map(|state| state.mac.lasting).collect()
+    }
+
+    fn transfer(&mut self, user: User, arrives: bool, states: &mut Vec<UserState>, world: &World) {
+        let Some(change) = self.shared.population.change(user, arrives) else { return };
+        states.resize_with(self.states_a_user(), UserState::default);
+        let (in_schemes, in_baselines) = states.split_at_mut(self.schemes.len());
+        for (scheme, state) in self.schemes.iter_mut().zip(&mut *in_schemes) {
+            let context = self.shared.context(world, scheme.index);
+            scheme.recorder.transfer(change, state, &mut scheme.mac, &context, &world.timing);
         }
-        self.radio.population.apply(change);
-        let context = self.radio.context(world, 0);
-        context.link.update(change, context.view, context.now);
-        for scheme in &mut self.schemes {
-            scheme.after_presence_change(change, &self.radio.context(world, scheme.index));
+        self.shared.population.apply(change);
+        let radio = self.shared.context(world, 0).radio;
+        radio.model.update(change, radio.view, radio.now);
+        for (scheme, state) in self.schemes.iter_mut().zip(in_schemes) {
+            scheme.transfer(change, state, &mut self.shared.context(world, scheme.index));
+        }
+        for (baseline, state) in self.baselines.iter_mut().zip(in_baselines) {
+            baseline.transfer(change, &self.shared.population, &mut state.mac.lasting.olla);
+        }
+    }
+
+    /// A copy of what would last of the states of the user in a row or column.
+    pub fn lasting(&self, role: Role, place: usize) -> Vec<Lasting> {
+        let in_schemes = self.schemes.iter().map(|scheme| (&scheme.mac.link, scheme.mac.notes.get(place)));
+        let all = in_schemes.chain(self.baselines.iter().map(|baseline| (&baseline.link, None)));
+        all.map(|(link, notes)| Lasting {
+            olla: link.olla.states(role).get(place).copied(),
+            notes: notes.filter(|_| role == Role::Cu).cloned(),
+        })
+        .collect()
+    }
+
+    /// Gives such a copy back.
+    pub fn restore_lasting(&mut self, role: Role, place: usize, states: Vec<Lasting>) {
+        let in_schemes =
+            self.schemes.iter_mut().map(|scheme| (&mut scheme.mac.link, scheme.mac.notes.get_mut(place)));
+        let all = in_schemes.chain(self.baselines.iter_mut().map(|baseline| (&mut baseline.link, None)));
+        for ((link, notes), lasting) in all.zip(states) {
+            lasting.olla.into_iter().for_each(|state| link.olla.set_state(role, place, state));
+            if let Some(notes) = notes.filter(|_| role == Role::Cu) {
+                *notes = lasting.notes.unwrap_or_default();
+            }
         }
     }
 
@@ -109,7 +156,7 @@ impl Cell {
     #[inline(always)]
     pub fn report_baselines(&mut self, world: &World) {
         for (scheme, baseline) in self.baselines.iter_mut().enumerate() {
-            baseline.report(&mut self.radio.context(world, scheme));
+            baseline.report(self.shared.context(world, scheme).radio);
         }
     }
 
@@ -117,13 +164,17 @@ impl Cell {
     #[inline(always)]
     pub fn record_baselines<S: Simd>(&mut self, simd: S, world: &World) {
         for (scheme, baseline) in self.baselines.iter_mut().enumerate() {
-            baseline.add_subframe(simd, &mut self.radio.context(world, scheme), &world.timing);
+            baseline.add_subframe(
+                simd,
+                &self.shared.context(world, scheme).radio,
+                world.subframe >= world.timing.warmup,
+            );
         }
     }
 
     pub fn save(&self, fields: &mut Fields) -> Result<()> {
         fields.put("schemes", self.schemes.iter().map(SchemeInstance::save).collect::<Result<Vec<_>>>()?);
-        self.radio.link.save(fields);
+        self.shared.link.save(fields);
         for (scheme, baseline) in self.baselines.iter().enumerate() {
             baseline.save(fields, &baseline_name(scheme));
         }
@@ -131,18 +182,18 @@ impl Cell {
     }
 
     pub fn restore(&mut self, fields: &Fields, world: &World) -> Restored {
-        self.radio.link.restore(fields)?;
+        self.shared.link.restore(fields, self.shared.population.size())?;
         for (scheme, baseline) in self.baselines.iter_mut().enumerate() {
-            baseline.restore(fields, &baseline_name(scheme))?;
+            baseline.restore(
+                fields,
+                &baseline_name(scheme),
+                &mut self.shared.context(world, scheme).radio,
+            )?;
         }
         let saved_schemes: Vec<Fields> = fields.list("schemes", self.schemes.len())?;
         for (scheme, saved) in self.schemes.iter_mut().zip(&saved_schemes) {
-            scheme.restore(saved, &mut self.radio.context(world, scheme.index), &world.timing)?;
+            scheme.restore(saved, &mut self.shared.context(world, scheme.index), &world.timing)?;
         }
         Ok(())
     }
-}
-
-fn baseline_name(scheme: usize) -> String {
-    if scheme == 0 { "direct_baseline".to_owned() } else { format!("direct_baseline_{scheme}") }
 }

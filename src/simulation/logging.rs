@@ -1,9 +1,9 @@
 //! Hands the rows of the optional logs to an [`Observer`].
 
-use super::instance::SchemeInstance;
 use super::observer::{GeometryRow, Log, Observer, PayoffRow, Row, SubframeRow, UnderlayRow};
 use crate::cooperation::Terms;
 use crate::error::Result;
+use crate::link::{Grants, Radio, TransportBlocks};
 use crate::metrics::Timing;
 use crate::scenario::Point;
 use crate::scheme::StepContext;
@@ -21,7 +21,7 @@ pub fn log_frame_start(
     point: &Point,
     observer: &mut dyn Observer,
 ) -> Result<()> {
-    let StepContext { view, now, subframe, .. } = *context;
+    let Radio { view, now, subframe, .. } = context.radio;
     let population = view.population;
     if frame_is_logged(Log::Positions, subframe, &point.timing, observer) {
         for user in population.everyone() {
@@ -70,76 +70,59 @@ pub fn log_frame_start(
     Ok(())
 }
 
-impl SchemeInstance {
-    /// Logs what the scheme did in the present subframe.
-    #[inline(always)]
-    pub fn log_subframe(
-        &mut self,
-        context: &mut StepContext<'_>,
-        timing: &Timing,
-        observer: &mut dyn Observer,
-    ) -> Result<()> {
-        if context.subframe < timing.warmup {
-            return Ok(());
+/// Logs what each CU and its relay got in the present subframe.
+#[inline(never)]
+pub fn log_cus(
+    scheme: usize,
+    grants: &Grants,
+    blocks: &TransportBlocks,
+    radio: &mut Radio<'_>,
+    observer: &mut dyn Observer,
+) -> Result<()> {
+    for (row, cu) in radio.view.population.cus() {
+        let partner = grants.partners.of(row);
+        if !observer.follows(cu.into()) && !partner.is_some_and(|pair| observer.follows(pair.into())) {
+            continue;
         }
-        if observer.wants(Log::Subframes, context.now, context.subframe_end()) {
-            self.log_cus(context, observer)?;
-        }
-        if !self.delivered.underlay.is_empty()
-            && observer.wants(Log::Underlay, context.now, context.subframe_end())
-        {
-            self.log_underlay(context, observer)?;
-        }
-        Ok(())
+        let (time, cu_rate) = blocks.of_cu(row);
+        observer.write(Row::Subframe(SubframeRow {
+            scheme,
+            subframe: radio.subframe,
+            cu: cu.0,
+            snr_cu_bs: radio.own_link(row),
+            cu_rate,
+            relay: partner
+                .map(|pair| (pair.0, radio.couple(row, pair), grants.shares[row], blocks.of_relay(row).1)),
+            blocks: blocks.outcomes(radio.model.mcs_table(), row),
+            is_relayed: time > 0.0 && blocks.relayed[row] > 0.0,
+        }))?;
     }
+    Ok(())
+}
 
-    #[inline(never)]
-    fn log_cus(&mut self, context: &mut StepContext<'_>, observer: &mut dyn Observer) -> Result<()> {
-        let subframe = context.subframe;
-        let (allocation, mut csi) = self.mac.allocation_and_link(context);
-        for (row, cu) in csi.view.population.cus() {
-            let partner = allocation.partners.of(row);
-            if !observer.follows(cu.into()) && !partner.is_some_and(|pair| observer.follows(pair.into())) {
-                continue;
-            }
-            let relay = partner.map(|pair| {
-                (pair.0, csi.true_couple(row, pair), allocation.shares[row], self.delivered.d2d_rates[row])
-            });
-            let had_time = [self.delivered.cu_times[row] > 0.0, self.delivered.d2d_times[row] > 0.0];
-            let blocks = self.transmission.blocks(csi.model, row);
-            observer.write(Row::Subframe(SubframeRow {
-                scheme: self.index,
-                subframe,
+/// The same for each pair that underlays.
+#[inline(never)]
+pub fn log_underlay(
+    scheme: usize,
+    grants: &Grants,
+    blocks: &TransportBlocks,
+    radio: &mut Radio<'_>,
+    observer: &mut dyn Observer,
+) -> Result<()> {
+    for (place, grant) in grants.underlay.iter().enumerate() {
+        let cu = radio.view.population.cu_in(grant.row);
+        if observer.follows(cu.into()) || observer.follows(grant.pair.into()) {
+            observer.write(Row::Underlay(UnderlayRow {
+                scheme,
+                subframe: radio.subframe,
                 cu: cu.0,
-                snr_cu_bs: csi.true_own_link(row),
-                cu_rate: self.delivered.cu_rates[row],
-                relay,
-                blocks: [0, 1].map(|side| blocks.filter(|_| had_time[side]).map(|blocks| blocks[side])),
-                is_relayed: had_time[0] && self.transmission.relayed[row] > 0.0,
+                pair: grant.pair.0,
+                power: grant.power,
+                snrs: radio.underlay(grant),
+                sinrs: blocks.underlay_sinrs[place],
+                d2d_rate: blocks.of_underlay(place).1,
             }))?;
         }
-        Ok(())
     }
-
-    #[inline(never)]
-    fn log_underlay(&mut self, context: &mut StepContext<'_>, observer: &mut dyn Observer) -> Result<()> {
-        let subframe = context.subframe;
-        let (allocation, mut csi) = self.mac.allocation_and_link(context);
-        for (place, decision) in allocation.underlay.iter().enumerate() {
-            let cu = csi.view.population.cu_in(decision.row);
-            if observer.follows(cu.into()) || observer.follows(decision.pair.into()) {
-                observer.write(Row::Underlay(UnderlayRow {
-                    scheme: self.index,
-                    subframe,
-                    cu: cu.0,
-                    pair: decision.pair.0,
-                    power: decision.power,
-                    snrs: csi.true_underlay(decision),
-                    sinrs: self.transmission.underlay[place].sinrs,
-                    d2d_rate: self.delivered.underlay[place].rate,
-                }))?;
-            }
-        }
-        Ok(())
-    }
+    Ok(())
 }

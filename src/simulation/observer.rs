@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::cooperation::{Plan, Snrs, UnderlaySnrs};
 use crate::error::Result;
-use crate::link::Block;
+use crate::link::BlockOutcome;
 use crate::mobility::User;
 use crate::traffic::PacketRecord;
 use crate::units::{Time, Vec2};
@@ -50,7 +50,7 @@ pub struct SubframeRow {
     /// The pair, the couple's SNRs, α and the pair's rate.
     pub relay: Option<(usize, Snrs, f64, f64)>,
     /// On an `Adaptive` link, what the CU and the pair sent if they had time.
-    pub blocks: [Option<Block>; 2],
+    pub blocks: [Option<BlockOutcome>; 2],
     /// Whether the CU's data went through its relay.
     pub is_relayed: bool,
 }

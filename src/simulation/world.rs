@@ -4,9 +4,9 @@
 
 use super::range::RangeWatch;
 use super::sketch::PathSketch;
-use crate::channel::BLOCK;
+use crate::channel::CHUNK;
 use crate::engine::{self, EventQueue};
-use crate::link::Air;
+use crate::link::ActiveTransmitters;
 use crate::metrics::Timing;
 use crate::mobility::{Paths, Population, PresenceChange, Role, User};
 use crate::random::Seed;
@@ -45,7 +45,7 @@ pub struct World {
     /// Who is present, in any cell.
     pub population: Population,
     /// By scheme; empty if there is only one cell.
-    pub air: Vec<Air>,
+    pub transmitters: Vec<ActiveTransmitters>,
     pub sketch: PathSketch,
     pub range: RangeWatch,
     pub seed: Seed,
@@ -60,11 +60,14 @@ impl World {
         let paths = point.paths(replication);
         let population = Population::at_start(&paths);
         let seed = point.seed(replication);
+        let report_delay = scenario.signaling.csi_delay_subframes.into();
         let worlds = if point.cells() > 1 { scenario.schemes.len() } else { 0 };
         let mut world = Self {
             subframe: 0,
-            air: (0..worlds)
-                .map(|scheme| Air::new(scheme, Role::BOTH.map(|role| paths.count(role))))
+            transmitters: (0..worlds)
+                .map(|scheme| {
+                    ActiveTransmitters::new(scheme, Role::BOTH.map(|role| paths.count(role)), report_delay)
+                })
                 .collect(),
             paths,
             population,
@@ -72,7 +75,7 @@ impl World {
             range: RangeWatch::new(point),
             seed,
             timing: point.timing,
-            report_delay: scenario.signaling.csi_delay_subframes.into(),
+            report_delay,
         };
         world.extend_paths(0);
         for user in User::all(Role::BOTH.map(|role| world.population.count(role))) {
@@ -103,22 +106,22 @@ impl World {
     /// Moves the users to the present subframe.
     #[inline]
     pub fn begin_subframe(&mut self) {
-        if self.subframe.is_multiple_of(BLOCK as u64) {
+        if self.subframe.is_multiple_of(CHUNK as u64) {
             self.extend_paths(self.subframe);
         }
         self.sketch.record(&self.paths, &self.population, &self.timing, self.subframe);
     }
 
-    /// From when the paths are still needed in the block that holds `subframe`: its reports may be old.
+    /// From when the paths are still needed in the chunk that holds `subframe`: its reports may be old.
     fn oldest_needed(&self, subframe: u64) -> Time {
-        let block = BLOCK as u64;
-        let oldest = (subframe - subframe % block).saturating_sub(self.report_delay + 1);
-        if oldest < block { Time(-1) } else { self.timing.start_of(oldest - oldest % block) }
+        let chunk = CHUNK as u64;
+        let oldest = (subframe - subframe % chunk).saturating_sub(self.report_delay + 1);
+        if oldest < chunk { Time(-1) } else { self.timing.start_of(oldest - oldest % chunk) }
     }
 
-    /// Extends users' paths to the end of the block that holds `subframe`.
+    /// Extends users' paths to the end of the chunk that holds `subframe`.
     fn extend_paths(&mut self, subframe: u64) {
-        let end = (subframe + 1).next_multiple_of(BLOCK as u64);
+        let end = (subframe + 1).next_multiple_of(CHUNK as u64);
         self.paths.extend(self.oldest_needed(subframe), self.timing.start_of(end));
     }
 

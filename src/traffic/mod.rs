@@ -7,6 +7,6 @@ mod settings;
 mod source;
 
 pub use self::activity::QueueActivity;
-pub use self::queue::{Fate, QueueReport};
+pub use self::queue::{Fate, Queue, QueueReport};
 pub use self::queues::{PacketRecord, Queues};
 pub use self::settings::Traffic;

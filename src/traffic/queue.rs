@@ -21,7 +21,7 @@ pub enum Fate {
     Late,
     /// It found the buffer full.
     Overflow,
-    /// Its user left the cell.
+    /// Its user left the network.
     Departed,
     /// The run ended.
     Left,
@@ -125,6 +125,13 @@ impl Queue {
     /// Whether that was so at the end of `subframe` or a later one.
     pub fn was_served_since(&self, subframe: u64) -> bool {
         self.served_until > subframe
+    }
+
+    /// Whether its oldest packet came before `time`, and not one bit of it has been delivered.
+    pub(super) fn is_stuck_since(&self, source: &Source, time: Time) -> bool {
+        self.waiting.front().is_some_and(|&(first, _)| {
+            first.arrival < time && self.first_bits == source.bits(self.user, first)
+        })
     }
 
     /// Tells the base station how the queue stands.

@@ -170,6 +170,14 @@ impl Queues {
         self.of(role).map_or(0, |queues| queues.iter().filter(is_growing).count())
     }
 
+    /// How many queues of `role` have an oldest packet from before `time`, of which not one bit has been delivered.
+    pub fn count_starved(&self, role: Role, time: Time) -> usize {
+        let count = |group: &Group| {
+            group.queues.iter().filter(|queue| queue.is_stuck_since(&group.source, time)).count()
+        };
+        self.groups[role as usize].as_ref().map_or(0, count)
+    }
+
     /// Gives up the packets that are left at the end of the run.
     pub fn end_run(&mut self, end: Time) {
         for group in self.groups.iter_mut().flatten() {
@@ -179,14 +187,19 @@ impl Queues {
         }
     }
 
-    /// A user who arrives has nothing waiting, and one who leaves takes its packets with it.
-    pub fn update(&mut self, change: PresenceChange, now: Time) {
-        let role = change.user.role;
-        let Some(Group { source, queues, .. }) = &mut self.groups[role as usize] else { return };
-        if !change.arrives {
-            queues[change.place].abandon(source, Fate::Departed, now, &mut self.exits);
+    /// Gives up the packets of a user who leaves the network.
+    pub fn abandon(&mut self, role: Role, place: usize, now: Time) {
+        if let Some(Group { source, queues, .. }) = &mut self.groups[role as usize] {
+            queues[place].abandon(source, Fate::Departed, now, &mut self.exits);
         }
-        change.update(role, queues, || Queue::new(change.user, source, now));
+    }
+
+    /// A user who arrives without a queue has nothing waiting.
+    pub fn transfer(&mut self, change: PresenceChange, carried: &mut Option<Queue>, now: Time) {
+        let role = change.user.role;
+        if let Some(Group { source, queues, .. }) = &mut self.groups[role as usize] {
+            change.transfer(role, queues, carried, || Queue::new(change.user, source, now));
+        }
     }
 
     /// Hands over each packet that has left its queue since the last call.

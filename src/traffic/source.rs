@@ -1,4 +1,4 @@
-//! Arrivals. A user's packets are a function of the user and of when it entered the cell, so all schemes see
+//! Arrivals. A user's packets are a function of the user and of when it entered the network, so all schemes see
 //! the same ones, and a queue need not store them.
 
 use super::settings::{Traffic, V2X_GAP_MS, V2X_SIZES, V2X_STEP_BYTES};
@@ -53,7 +53,7 @@ impl Source {
         (self.step_bits * (self.sizes + 1)) as f64 / 2.0 / (self.gap_s.0 + self.gap_s.1)
     }
 
-    /// The first packet of a user who enters the cell at `now`. The arrivals start in their steady state: the
+    /// The first packet of a user who enters the network at `now`. The arrivals start in their steady state: the
     /// user enters during the fixed part of a gap or during its random part, in proportion to their lengths.
     pub fn first(&self, user: User, now: Time) -> Packet {
         let draw = |index: u64| self.draws.uniform(user.key() | START_KEY, 2 * now.0 as u64 + index);

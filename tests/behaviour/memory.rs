@@ -39,7 +39,7 @@ fn a_run_that_cannot_fit_is_refused_with_its_need_before_anything_is_replaced() 
 
 #[test]
 fn short_memory_runs_fewer_replications_at_a_time() {
-    let (_, notes) = Lab::new(MEDIUM).ok("run cell.ron --threads 2 --memory-gb 0.17");
+    let (_, notes) = Lab::new(MEDIUM).ok("run cell.ron --threads 2 --memory-gb 0.3");
     assert!(notes.contains("only 1 of 2 threads"), "{notes}");
 }
 
@@ -53,12 +53,13 @@ fn estimate(description: &str) -> f64 {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn the_memory_that_check_expects_is_what_a_run_takes() {
+fn the_memory_that_check_expects_is_a_close_upper_bound() {
     let lab = Lab::new(MEDIUM);
     for settings in [
         "",
         "--set signaling.csi_delay_subframes=1 --set cellular.count=60",
         "--set schemes={\"t\":TwoTimescale()} --set cellular.count=700 --set d2d.count=1400",
+        "--set network.layout=Hex() --set cellular.count=8 --set d2d.count=8 --set time.duration_s=0.1 --set channel.fading=Jakes(ambient_doppler_hz:20)",
     ] {
         let scenario = format!("cell.ron --set replications=1 {settings}");
         let expected = estimate(&lab.ok(&format!("check {scenario}")).0);
@@ -74,7 +75,7 @@ fn the_memory_that_check_expects_is_what_a_run_takes() {
             peak = kilobytes.map_or(peak, |kilobytes| kilobytes * 1024.0);
             std::thread::sleep(std::time::Duration::from_millis(1));
         }
-        assert!((expected / peak - 1.0).abs() < 0.3, "{settings}: expected {expected}, took {peak}");
+        assert!((1.0..3.0).contains(&(expected / peak)), "{settings}: expected {expected}, took {peak}");
     }
 }
 

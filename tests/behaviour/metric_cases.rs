@@ -164,3 +164,26 @@ fn a_metric_that_is_asked_for_brings_the_one_that_shows_what_it_leaves_out() {
     assert!(lab.path("out/plots/d2d_dropped.svg").exists());
     assert!(lab.ok("compare out other --metric d2d_delay_ms").0.contains("d2d_dropped"));
 }
+
+#[test]
+fn one_starved_cu_breaks_the_promise_and_is_named() {
+    let lab = Lab::new(
+        r#"(replications: 2, time: (duration_s: 4), radio: (link: Adaptive(), min_rate_bps_hz: 1), d2d: (count: 0),
+        cellular: (placement: At([(200, 0), (0, 200), (-200, 0), (5000, 0)]), traffic: Periodic(packet_bytes: 9000, period_ms: 1000)),
+        schemes: {"a": Direct, "b": TwoTimescale()})"#,
+    );
+    let (printed, _) = lab.ok("run cell.ron -o out");
+    assert!(printed.contains("queues starve") && !printed.contains("is short"), "{printed}");
+    assert_eq!(mean(&Summary::open(lab.path("out")).unwrap(), 0, "a", "cu_starved"), 0.25);
+    assert!(lab.table("out/frontier.csv").iter().all(|row| row["keeps_promise"] == "0"));
+}
+
+#[test]
+fn the_pairs_lost_packets_are_in_the_table_and_direct_earns_no_warning_for_them() {
+    let lab = Lab::new(
+        r#"(replications: 2, time: (duration_s: 1), cellular: (count: 2), schemes: {"direct": Direct, "two": TwoTimescale()},
+        d2d: (count: 4, traffic: Periodic(packet_bytes: 40, period_ms: 20, deadline_ms: 50)))"#,
+    );
+    let (printed, _) = lab.ok("run cell.ron -o out");
+    assert!(printed.contains("D2D delivered") && !printed.contains("under direct"), "{printed}");
+}

@@ -180,7 +180,7 @@ fn users(lab: &Lab, scheme: &str, role: &str, has_packets: bool) -> Vec<User> {
     users
 }
 
-fn packet_metrics(users: &[User], has_deadline: bool) -> [(&'static str, Option<f64>); 8] {
+fn packet_metrics(users: &[User], has_deadline: bool) -> [(&'static str, Option<f64>); 9] {
     const ALL: &[&str] = &["delivered", "late", "overflow", "departed", "left"];
     let of = |fates: &'static [&str]| {
         users.iter().flat_map(User::packets).filter(move |packet| packet.is_any_of(fates))
@@ -200,6 +200,13 @@ fn packet_metrics(users: &[User], has_deadline: bool) -> [(&'static str, Option<
         ("on_time", share_of(&["delivered"], if has_deadline { &ALL[..4] } else { ALL })),
         ("dropped", share_of(&["late", "overflow", "departed"], ALL)),
         ("unfinished", share_of(&["left"], ALL)),
+        (
+            "starved",
+            share(users.iter().filter(|user| user.stay.end == TOTAL).map(|user| {
+                let oldest = user.packets().iter().find(|packet| packet.fate == "left");
+                oldest.is_some_and(|packet| packet.delivered_bits == 0.0 && packet.delay > TOTAL as f64 / 4.0)
+            })),
+        ),
         ("queue_packets", Some(delays(ALL).sum::<f64>() / user_subframes as f64)),
         (
             "queues_growing",
@@ -232,15 +239,15 @@ fn the_logs_give_every_metric_of_packets_and_outage() {
         prop_oneof![1 => Just("FullBuffer".to_owned()), 6 => any_traffic()],
         any_traffic(),
         (select(&["Shannon", "Adaptive()"][..]), any::<bool>(), select(&[0.3, 0.8, 1.8][..])),
-        (select(&[20, 70, 100, 300][..]), 1..1000_u64),
+        (select(&[20, 70, 100, 300][..]), 1..1000_u64, select(&[20.0, 20.0, 0.1][..])),
     );
     // The metrics that have had a value strictly between their bounds.
     let seen = RefCell::new(BTreeSet::new());
-    let outcome = seeded_runner(24).run(&cases, |(cus, pairs, (link, charge, min_rate), (window, seed))| {
+    let outcome = seeded_runner(36).run(&cases, |(cus, pairs, (link, charge, min_rate), (window, seed, cu_power))| {
         let lab = Lab::new(&format!(
             r#"(seed: {seed}, replications: 1, time: (duration_s: 0.6, subframes_per_frame: {FRAME}, outage_window_subframes: {window}),
             radio: (min_rate_bps_hz: {min_rate}, link: {link}), signaling: (charge: {charge}, csi_delay_subframes: 2),
-            cellular: (mobility: Trace(file: "cus.csv"), traffic: {cus}), d2d: (mobility: Trace(file: "pairs.csv"), traffic: {pairs}),
+            cellular: (mobility: Trace(file: "cus.csv"), traffic: {cus}, power_mw: {cu_power}), d2d: (mobility: Trace(file: "pairs.csv"), traffic: {pairs}),
             channel: (fading: Jakes(ambient_doppler_hz: 8)), schemes: {{"direct": Direct, "threshold": TwoTimescale(report_every: 3),
             "average": PerSubframe(qos: Average(), match_every: 4, report_every: 4, sharing: Either)}})"#
         ));
@@ -286,5 +293,5 @@ fn the_logs_give_every_metric_of_packets_and_outage() {
         Ok(())
     });
     outcome.unwrap();
-    assert_eq!(seen.borrow().len(), 20, "{seen:?}");
+    assert_eq!(seen.borrow().len(), 22, "{seen:?}");
 }

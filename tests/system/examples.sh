@@ -16,5 +16,9 @@ d2dsim compare results/cell results/cell-2 | grep d2d.count >/dev/null
 example() { cargo run --quiet --manifest-path "$project/Cargo.toml" --example "$@"; }
 example custom_scheme -- run "$project/examples/custom_scheme.ron" -o custom --quiet >/dev/null
 grep --quiet periodic custom/report.html
+example average -- run "$project/examples/average.ron" -o average --quiet >/dev/null
+rows_of() { grep ",$1," average/replications.csv | sed "s/,$1,/,/"; }
+test -n "$(rows_of copy)"
+cmp <(rows_of built_in) <(rows_of copy)
 example streets | cmp - "$project/scenarios/streets.csv"
 echo "examples: ok"

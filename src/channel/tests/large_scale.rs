@@ -167,18 +167,18 @@ fn mean_gains_follow_the_positions_to_within_a_tenth_of_a_decibel() {
             (street(Los::Never), Shadowing::Off),
         ] {
             let channel = channel(ChannelSettings { path_loss, shadowing, ..ChannelSettings::default() });
-            for (link, block) in (0..12)
+            for (link, chunk) in (0..12)
                 .flat_map(|user| Link::of_couple(user, user))
-                .flat_map(|link| (0..12).map(move |block| (link, block)))
+                .flat_map(|link| (0..12).map(move |chunk| (link, chunk)))
             {
-                let mut means = [0.0; BLOCK];
-                channel.mean_block(link, &paths, BlockPart::whole(block), &mut means);
+                let mut means = [0.0; CHUNK];
+                channel.mean_chunk(link, &paths, ChunkPart::whole(chunk), &mut means);
                 for (offset, fast) in (0..).zip(means).step_by(5) {
                     let exact =
-                        channel.mean_snr(link, &paths, Time((block * BLOCK as i64 + offset) * SUBFRAME.0));
+                        channel.mean_snr(link, &paths, Time((chunk * CHUNK as i64 + offset) * SUBFRAME.0));
                     assert!(
                         to_db(f64::from(fast) / exact).abs() < 0.1,
-                        "{link:?}, block {block}, subframe {offset}"
+                        "{link:?}, block {chunk}, subframe {offset}"
                     );
                 }
             }

@@ -26,7 +26,7 @@ const RADIOS: Radios = Radios {
     subframe: SUBFRAME,
 };
 const RING: Placement = Placement::Ring(Ring { inner_m: 200.0, outer_m: 400.0 });
-const DAY_BLOCKS: i64 = 86_400_000 / BLOCK as i64;
+const DAY_CHUNKS: i64 = 86_400_000 / CHUNK as i64;
 
 fn mobility(text: &str) -> Mobility {
     from_ron(text)
@@ -49,12 +49,12 @@ fn jakes(ambient_doppler_hz: f64) -> Channel {
     fading(Fading::Jakes(Jakes { ambient_doppler_hz }))
 }
 
-/// `count` CUs and pairs, with their paths known over `blocks`.
+/// `count` CUs and pairs, with their paths known over `chunks`.
 fn paths<'a>(
     placement: &'a Placement,
     mobility: &'a [Mobility; 2],
     count: usize,
-    blocks: std::ops::Range<i64>,
+    chunks: std::ops::Range<i64>,
 ) -> Paths {
     let groups = mobility.each_ref().map(|mobility| Group {
         count,
@@ -65,17 +65,17 @@ fn paths<'a>(
     });
     let mut paths = Paths::new(groups, (10.0, 30.0), &Sites::default(), SEED);
     paths
-        .extend(Time(blocks.start * BLOCK as i64 * SUBFRAME.0), Time(blocks.end * BLOCK as i64 * SUBFRAME.0));
+        .extend(Time(chunks.start * CHUNK as i64 * SUBFRAME.0), Time(chunks.end * CHUNK as i64 * SUBFRAME.0));
     paths
 }
 
-fn powers(channel: &Channel, paths: &Paths, link: Link, cu: usize, blocks: std::ops::Range<i64>) -> Vec<f64> {
-    let block = |block| {
-        let mut out = [0.0; BLOCK];
-        channel.fading_block(&channel.fader(link, cu), paths, BlockPart::whole(block), &mut out);
+fn powers(channel: &Channel, paths: &Paths, link: Link, cu: usize, chunks: std::ops::Range<i64>) -> Vec<f64> {
+    let chunk = |chunk| {
+        let mut out = [0.0; CHUNK];
+        channel.fading_chunk(&channel.fader(link, cu), paths, ChunkPart::whole(chunk), &mut out);
         out.map(f64::from)
     };
-    blocks.flat_map(block).collect()
+    chunks.flat_map(chunk).collect()
 }
 
 fn mean(values: impl Iterator<Item = f64>) -> f64 {

@@ -12,7 +12,7 @@ use crate::units::{Vec2, to_db};
 
 const URBAN: &str = "(path_loss: UMa(), shadowing: Standard, fading: Jakes())";
 
-/// 20 CUs and 20 pairs, with their paths known for eight blocks.
+/// 20 CUs and 20 pairs, with their paths known for eight chunks.
 fn network(
     layout: &str,
     settings: &str,
@@ -30,7 +30,7 @@ fn network(
         traced: &[],
     };
     let mut paths = Paths::new([group; 2], (10.0, 30.0), &sites, SEED);
-    paths.extend(Time(-1), Time(8 * BLOCK as i64 * SUBFRAME.0));
+    paths.extend(Time(-1), Time(8 * CHUNK as i64 * SUBFRAME.0));
     let radios = Radios { power_control: from_ron(power_control), ..RADIOS };
     (Channel::new(&settings, radios, sites.into(), SEED), paths)
 }
@@ -180,7 +180,7 @@ fn power_control_makes_up_its_share_of_the_loss_on_the_uplink_alone() {
     let (channel, paths) =
         network("Hex(sectors: 3)", URBAN, rule, "RandomDirection(speed_mps: (30, 30))", 0.3);
     let channel = channel.in_cell(4);
-    let start = Time(3 * BLOCK as i64 * SUBFRAME.0);
+    let start = Time(3 * CHUNK as i64 * SUBFRAME.0);
     let mut lowered = 0;
     for link in (0..19).flat_map(|user| links(user, user, user + 1)) {
         let uplink = Link::between(link.transmitter(), Receiver::BaseStation);
@@ -188,14 +188,14 @@ fn power_control_makes_up_its_share_of_the_loss_on_the_uplink_alone() {
         let is_controlled = link == uplink || link.transmitter().role == Role::Cu;
         let lowered_db = if is_controlled { (to_db(20.0) + 100.0 - 0.8 * loss_db).max(0.0) } else { 0.0 };
         lowered += usize::from(lowered_db > 0.0);
-        let mut block = [0.0; BLOCK];
-        channel.mean_block(link, &paths, BlockPart::whole(3), &mut block);
+        let mut chunk = [0.0; CHUNK];
+        channel.mean_chunk(link, &paths, ChunkPart::whole(3), &mut chunk);
         for offset in [0, 100, 255] {
             let time = Time(start.0 + offset as i64 * SUBFRAME.0);
             let snr = channel.mean_snr(link, &paths, time);
             let full = channel.full_power_mean_snr(link, &paths, time);
             assert!(snr == 1e-12 || (to_db(full / snr) - lowered_db).abs() < 1e-9, "{link:?}");
-            assert!(to_db(f64::from(block[offset]) / snr).abs() < 0.1, "{link:?} at {offset}");
+            assert!(to_db(f64::from(chunk[offset]) / snr).abs() < 0.1, "{link:?} at {offset}");
         }
     }
     assert!((5..90).contains(&lowered), "{lowered}");

@@ -6,13 +6,13 @@ use super::*;
 use crate::math::quadrature::GaussLegendre;
 
 /// For Rayleigh fading, the covariance of the power is the square of the gain's autocorrelation.
-fn assert_jakes_statistics(models: [&str; 2], speeds: [f64; 2], ambient_hz: f64, first_block: i64) {
+fn assert_jakes_statistics(models: [&str; 2], speeds: [f64; 2], ambient_hz: f64, first_chunk: i64) {
     let models = models.map(mobility);
-    let blocks = first_block..first_block + 24;
+    let chunks = first_chunk..first_chunk + 24;
     let channel = jakes(ambient_hz);
-    let paths = paths(&RING, &models, 300, blocks.clone());
+    let paths = paths(&RING, &models, 300, chunks.clone());
     let links: Vec<_> = (0..300)
-        .map(|cu| powers(&channel, &paths, Link::CuToDt { cu, pair: cu }, cu, blocks.clone()))
+        .map(|cu| powers(&channel, &paths, Link::CuToDt { cu, pair: cu }, cu, chunks.clone()))
         .collect();
     let level = mean(links.iter().flatten().copied());
     let distance = kolmogorov_distance(links.concat(), |power| 1.0 - libm::exp(-power));
@@ -30,7 +30,7 @@ fn assert_jakes_statistics(models: [&str; 2], speeds: [f64; 2], ambient_hz: f64,
     let worst =
         [1, 2, 3, 5, 8, 12, 17, 23, 30, 41, 50, 65, 94, 120, 200].map(error).into_iter().fold(0.0, f64::max);
     println!(
-        "{speeds:?} m/s, block {first_block}: mean {level:.4}, Kolmogorov {distance:.4}, autocorrelation {worst:.4}"
+        "{speeds:?} m/s, block {first_chunk}: mean {level:.4}, Kolmogorov {distance:.4}, autocorrelation {worst:.4}"
     );
     assert!((level - 1.0).abs() < 0.01 && distance < 0.006 && worst < 0.04);
 }
@@ -47,12 +47,12 @@ fn jakes_follows_its_law_with_no_one_and_two_moving_ends() {
 
 #[test]
 fn jakes_is_as_good_after_a_day_even_thousands_of_kilometres_away() {
-    assert_jakes_statistics(["Static", "Static"], [0.0, 0.0], 9.34, DAY_BLOCKS);
+    assert_jakes_statistics(["Static", "Static"], [0.0, 0.0], 9.34, DAY_CHUNKS);
     assert_jakes_statistics(
         ["Linear(velocity_mps: (30, 0))", "Linear(velocity_mps: (0, 1.4))"],
         [30.0, 1.4],
         1.0,
-        DAY_BLOCKS,
+        DAY_CHUNKS,
     );
 }
 
@@ -82,7 +82,7 @@ fn links_that_share_a_node_or_differ_only_in_channel_are_uncorrelated() {
 }
 
 #[test]
-fn the_gain_is_continuous_through_blocks_turns_and_changes_of_speed() {
+fn the_gain_is_continuous_through_chunks_turns_and_changes_of_speed() {
     let models = [(); 2].map(|()| mobility("RandomDirection(speed_mps: (0, 0.2), mean_leg_s: 0.1)"));
     let channel = jakes(0.5);
     let paths = paths(&RING, &models, 20, 0..40);
@@ -98,7 +98,7 @@ fn iid_power_is_exponential_and_has_no_memory() {
     let models = [Mobility::Static, Mobility::Static];
     let samples =
         powers(&fading(Fading::Iid), &paths(&RING, &models, 1, 0..1), Link::CuToBs { cu: 0 }, 0, 0..2000);
-    for lag in [1, BLOCK] {
+    for lag in [1, CHUNK] {
         assert!(mean(samples.iter().zip(&samples[lag..]).map(|(a, b)| (a - 1.0) * (b - 1.0))).abs() < 0.006);
     }
     assert!(kolmogorov_distance(samples, |power| 1.0 - libm::exp(-power)) < 0.003);

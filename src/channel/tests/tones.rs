@@ -1,6 +1,6 @@
 //! The fast sum of tones against the plain one.
 
-use crate::channel::BLOCK;
+use crate::channel::CHUNK;
 use crate::channel::sinusoids::{TONES, Tones, power};
 use crate::math::lanes::tests::on_every_level;
 use crate::math::lanes::vectorised;
@@ -18,9 +18,9 @@ fn matches_the_plain_sum_at_every_speed_and_length_on_every_instruction_set() {
             steady: (case % 2) as f32,
             bend: [0.98, 0.01],
         };
-        let count = if case % 3 == 0 { BLOCK } else { 1 + dice.below(BLOCK) };
+        let count = if case % 3 == 0 { CHUNK } else { 1 + dice.below(CHUNK) };
         let results = on_every_level(|| {
-            let mut out = [0.0; BLOCK];
+            let mut out = [0.0; CHUNK];
             vectorised!(simd => power(simd, &tones, count, &mut out));
             out[..count].to_vec()
         });

@@ -8,20 +8,20 @@
 use fearless_simd::prelude::*;
 
 use super::solution::{Plan, rate_ratio};
-use crate::cooperation::steps::MAX_STEPS;
+use crate::cooperation::mcs::MAX_MCS_COUNT;
 use crate::math::lanes::{LANES, Lanes, load, splat};
 
 /// Each step gives `r_C` two values: one sent directly, and half of it through the relay.
-const MAX_CU_RATES: usize = 2 * MAX_STEPS;
+const MAX_CU_RATES: usize = 2 * MAX_MCS_COUNT;
 
 /// For each positive value of a rate, in rising order, the chance that each of 16 couples reaches it.
 pub struct Chances {
     pub cu: [[f32; LANES]; MAX_CU_RATES],
-    pub d2d: [[f32; LANES]; MAX_STEPS],
+    pub d2d: [[f32; LANES]; MAX_MCS_COUNT],
 }
 
 impl Chances {
-    pub const NONE: Self = Self { cu: [[0.0; LANES]; MAX_CU_RATES], d2d: [[0.0; LANES]; MAX_STEPS] };
+    pub const NONE: Self = Self { cu: [[0.0; LANES]; MAX_CU_RATES], d2d: [[0.0; LANES]; MAX_MCS_COUNT] };
 }
 
 /// A state in which both rates are positive.
@@ -63,7 +63,7 @@ impl Knapsack {
     pub fn solve<S: Simd>(&self, simd: S, chances: &Chances, min_rate: f32) -> [Plan; LANES] {
         let zero = splat(simd, 0.0);
         let mut cu_masses = [zero; MAX_CU_RATES];
-        let mut d2d_masses = [zero; MAX_STEPS];
+        let mut d2d_masses = [zero; MAX_MCS_COUNT];
         let cu = Law::new(simd, &self.cu_rates, &chances.cu, &mut cu_masses);
         let d2d = Law::new(simd, &self.d2d_rates, &chances.d2d, &mut d2d_masses);
         // What each value of r_C adds to the CU's mean rate.

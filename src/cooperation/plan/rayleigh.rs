@@ -27,7 +27,7 @@ use crate::math::quadrature::GaussLegendre;
 /// Newton's method stops once the log-odds miss by less than this; its last step leaves about the square.
 const LAST_MISS: f32 = 5e-3;
 const ROUGH_STEPS: usize = 3;
-const MAX_STEPS: usize = 50;
+const MAX_MCS_COUNT: usize = 50;
 
 /// Nodes and weights on (0, 1): for the first, rough steps towards a root, and for everything else.
 struct Rules {
@@ -146,7 +146,7 @@ fn find_thresholds<S: Simd>(
     let mut high = splat(simd, 25.0);
     let mut payoff = zero;
     let mut open = Lanes::from_fn(simd, |lane| lane as f32).simd_lt(batch.count as f32);
-    for round in 0..MAX_STEPS {
+    for round in 0..MAX_MCS_COUNT {
         let is_rough = round < ROUGH_STEPS;
         let threshold = guess * decay(-shift);
         let end = cu.end.min(d2d_end / threshold);

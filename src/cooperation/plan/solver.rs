@@ -6,8 +6,8 @@ use super::rician::RicianSolver;
 use super::solution::{Plan, rate_ratio};
 use super::stepped::SteppedSolver;
 use crate::channel::Fading;
+use crate::cooperation::mcs::McsTable;
 use crate::cooperation::rates::{Snrs, capacity};
-use crate::cooperation::steps::Steps;
 use crate::units::from_db;
 
 /// Solves Theorem 1 for one law of fading and one kind of link.
@@ -32,9 +32,9 @@ impl Solver {
         }
     }
 
-    /// For links that get the highest of `steps` that their SNR allows.
-    pub fn stepped(fading: &Fading, steps: &Steps) -> Self {
-        Self::Stepped(Box::new(SteppedSolver::new(fading, steps)))
+    /// For links that get the highest of `mcs_table` that their SNR allows.
+    pub fn stepped(fading: &Fading, mcs_table: &McsTable) -> Self {
+        Self::Stepped(Box::new(SteppedSolver::new(fading, mcs_table)))
     }
 
     /// Whether there is no fading, on either kind of link.

@@ -17,13 +17,13 @@ use super::knapsack::{Chances, Knapsack};
 use super::rician_law::RicianLaw;
 use super::solution::Plan;
 use crate::channel::Fading;
+use crate::cooperation::mcs::McsTable;
 use crate::cooperation::rates::Snrs;
-use crate::cooperation::steps::Steps;
 use crate::math::lanes::{LANES, Lanes, decay, exp_m1, load, splat, store, vectorised};
 use crate::units::from_db;
 
 /// The law of a link's power about its mean.
-enum PowerLaw {
+enum FadingDistribution {
     Steady,
     Rayleigh,
     Rician(Box<RicianLaw>),
@@ -38,19 +38,21 @@ struct CuNeed {
 }
 
 pub struct SteppedSolver {
-    law: PowerLaw,
-    steps: Steps,
+    law: FadingDistribution,
+    steps: McsTable,
     /// For each positive value of `r_C`, in rising order.
     cu_needs: Vec<CuNeed>,
     knapsack: Knapsack,
 }
 
 impl SteppedSolver {
-    pub fn new(fading: &Fading, steps: &Steps) -> Self {
+    pub fn new(fading: &Fading, steps: &McsTable) -> Self {
         let law = match fading {
-            Fading::Off => PowerLaw::Steady,
-            Fading::Iid | Fading::Jakes(_) => PowerLaw::Rayleigh,
-            Fading::Rician(model) => PowerLaw::Rician(Box::new(RicianLaw::new(from_db(model.k_db)))),
+            Fading::Off => FadingDistribution::Steady,
+            Fading::Iid | Fading::Jakes(_) => FadingDistribution::Rayleigh,
+            Fading::Rician(model) => {
+                FadingDistribution::Rician(Box::new(RicianLaw::new(from_db(model.k_db))))
+            }
         };
         let d2d_rates: Vec<f32> = (1..=steps.count()).map(|step| steps.efficiency(step)).collect();
         let mut cu_rates: Vec<f32> = d2d_rates.iter().flat_map(|&rate| [rate / 2.0, rate]).collect();
@@ -68,12 +70,12 @@ impl SteppedSolver {
     }
 
     pub fn is_steady(&self) -> bool {
-        matches!(self.law, PowerLaw::Steady)
+        matches!(self.law, FadingDistribution::Steady)
     }
 
     /// Rough cost of one plan, in nanoseconds.
     pub fn plan_ns(&self) -> usize {
-        if matches!(self.law, PowerLaw::Rician(_)) { 5_000 } else { 150 }
+        if matches!(self.law, FadingDistribution::Rician(_)) { 5_000 } else { 150 }
     }
 
     /// The expected rate of a lone link with this mean SNR.
@@ -87,9 +89,9 @@ impl SteppedSolver {
     /// The chance that a lone link with this mean SNR reaches `least_snr`.
     fn chance(&self, mean_snr: f64, least_snr: f32) -> f64 {
         match &self.law {
-            PowerLaw::Steady => f64::from(mean_snr as f32 >= least_snr),
-            PowerLaw::Rayleigh => libm::exp(-f64::from(least_snr) / mean_snr),
-            PowerLaw::Rician(law) => law.survival(f64::from(least_snr) / mean_snr),
+            FadingDistribution::Steady => f64::from(mean_snr as f32 >= least_snr),
+            FadingDistribution::Rayleigh => libm::exp(-f64::from(least_snr) / mean_snr),
+            FadingDistribution::Rician(law) => law.survival(f64::from(least_snr) / mean_snr),
         }
     }
 
@@ -110,16 +112,21 @@ impl SteppedSolver {
     /// Fills at least the first `count` lanes.
     fn find_chances(&self, couples: &[Snrs; LANES], count: usize, chances: &mut Chances) {
         match &self.law {
-            PowerLaw::Rayleigh => vectorised!(simd => self.rayleigh_chances(simd, couples, chances)),
-            PowerLaw::Steady => self.chances_by_lane(&couples[..count], chances, |means, u, v| {
+            FadingDistribution::Rayleigh => {
+                vectorised!(simd => self.rayleigh_chances(simd, couples, chances))
+            }
+            FadingDistribution::Steady => self.chances_by_lane(&couples[..count], chances, |means, u, v| {
                 // In single precision, as the SNRs of a subframe are.
                 let direct = means.cu_bs as f32;
-                let relayed = (means.cu_dt as f32).min(direct + means.dt_bs as f32);
+                let relayed =
+                    crate::cooperation::rates::relayed_snr(direct, means.cu_dt as f32, means.dt_bs as f32);
                 f64::from(direct >= u || relayed >= v)
             }),
-            PowerLaw::Rician(law) => self.chances_by_lane(&couples[..count], chances, |means, u, v| {
-                law.direct_or_relayed(means, u.into(), v.into())
-            }),
+            FadingDistribution::Rician(law) => {
+                self.chances_by_lane(&couples[..count], chances, |means, u, v| {
+                    law.direct_or_relayed(means, u.into(), v.into())
+                })
+            }
         }
     }
 

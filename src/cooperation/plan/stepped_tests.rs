@@ -4,26 +4,26 @@ use super::test_laws::{draw_power, rician};
 use super::tests::{solve, solve_all, wild_snrs};
 use super::{Plan, Solver};
 use crate::channel::Fading;
+use crate::cooperation::mcs::{McsTable, StepTable};
 use crate::cooperation::rates::{Rates, Snrs};
-use crate::cooperation::steps::{StepTable, Steps};
 use crate::math::lanes::tests::on_every_level;
 use crate::metrics::Sample;
 use crate::random::{Dice, test_dice};
 use crate::units::from_db;
 
-fn nr() -> Steps {
-    Steps::new(&StepTable::Cqi256, 2.5)
+fn nr() -> McsTable {
+    McsTable::new(&StepTable::Cqi256, 2.5)
 }
 
 /// Rates of 1, 2 and 4, so that many states tie.
-fn doubling() -> Steps {
-    Steps::new(&StepTable::Steps(vec![(1.0, 0.0), (2.0, 10.0), (4.0, 20.0)]), 0.0)
+fn doubling() -> McsTable {
+    McsTable::new(&StepTable::Steps(vec![(1.0, 0.0), (2.0, 10.0), (4.0, 20.0)]), 0.0)
 }
 
 /// The paper's equations 1, 2 and 4 on steps.
-fn stepped_rates(steps: &Steps, snrs: [f64; 4]) -> Rates {
+fn stepped_rates(steps: &McsTable, snrs: [f64; 4]) -> Rates {
     let [x, y, z, w] = snrs.map(|snr| snr as f32);
-    let rate = |snr| f64::from(steps.efficiency(steps.step_for(snr)));
+    let rate = |snr| f64::from(steps.efficiency(steps.mcs_for(snr)));
     Rates { direct: rate(x), cu: rate(x).max(rate(y.min(x + z)) / 2.0), d2d: rate(w) }
 }
 
@@ -50,7 +50,7 @@ fn following_a_plan_achieves_its_rates() {
     for fading in [Fading::Off, Fading::Iid, rician(6.0), rician(30.0)] {
         for (steps, means, min_rate) in [
             (nr(), [3.2, 125.0, 24.7, 1.25e6], 1.1),
-            (Steps::new(&StepTable::Cqi64, 2.5), [0.3, 40.0, 9.0, 2.0], 0.8),
+            (McsTable::new(&StepTable::Cqi64, 2.5), [0.3, 40.0, 9.0, 2.0], 0.8),
             (doubling(), [8.0, 150.0, 95.0, 11.0], 1.3),
         ] {
             let solver = Solver::stepped(&fading, &steps);
@@ -74,18 +74,18 @@ fn following_a_plan_achieves_its_rates() {
 }
 
 /// Up to 32 steps at random. Efficiencies are whole quarters, so that there are ties of every kind.
-fn random_steps(dice: &mut Dice) -> Steps {
+fn random_steps(dice: &mut Dice) -> McsTable {
     let mut last = (0.0, -10.0);
     let mut rows = Vec::new();
     for _ in 0..dice.between((1.0, 33.0)) as usize {
         last = (last.0 + dice.between((1.0, 3.0)).floor() / 4.0, last.1 + dice.between((0.1, 2.5)));
         rows.push(last);
     }
-    Steps::new(&StepTable::Steps(rows), 0.0)
+    McsTable::new(&StepTable::Steps(rows), 0.0)
 }
 
 /// Every pair of rates under Rayleigh fading with its chance, from the joint law of the direct and the relayed step.
-fn rayleigh_states(steps: &Steps, [a, b, c, d]: [f64; 4]) -> Vec<(Rates, f64)> {
+fn rayleigh_states(steps: &McsTable, [a, b, c, d]: [f64; 4]) -> Vec<(Rates, f64)> {
     let edge = |step| if step > steps.count() { 1e30 } else { f64::from(steps.least_snr(step)) };
     // P(x ≥ u and min(y, x + z) ≥ v): either x alone reaches v, or z makes up the rest.
     let both = |u: f64, v: f64| {
@@ -166,7 +166,7 @@ fn no_plan_holds_nan_at_any_snr_or_minimum() {
         (0..7 * 7 * 7 * 7).map(|n| Snrs::new([1, 7, 49, 343].map(|digit| levels[n / digit % 7]))).collect();
     let dice = &mut test_dice(7);
     couples.extend((0..1000).map(|_| wild_snrs(dice)));
-    let extreme = Steps::new(&StepTable::Steps(vec![(0.001, -100.0), (100.0, 150.0)]), 0.0);
+    let extreme = McsTable::new(&StepTable::Steps(vec![(0.001, -100.0), (100.0, 150.0)]), 0.0);
     for (steps, top) in [(nr(), 7.407), (extreme, 100.001)] {
         for fading in [Fading::Off, Fading::Iid, rician(-100.0), rician(60.0)] {
             let solver = Solver::stepped(&fading, &steps);

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::cooperation::mcs::McsTable;
 use crate::cooperation::rates::capacity;
-use crate::cooperation::steps::Steps;
 
 /// The CU is left this much more SINR than it needs, so that rounding in single precision cannot cost it its rate.
 const HEADROOM: f64 = 1.0 + 2e-6;
@@ -24,16 +24,22 @@ pub struct UnderlaySnrs {
 
 /// A power for the pair, and what both sides then get, in bit/s/Hz.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct UnderlayChoice {
     /// A share of the DT's full power.
     pub power: f64,
+    /// The CU's rate.
     pub cu_rate: f64,
+    /// The pair's rate.
     pub d2d_rate: f64,
 }
 
 #[inline]
-pub(super) fn rate(sinr: f64, steps: Option<&Steps>) -> f64 {
-    steps.map_or_else(|| capacity(sinr), |steps| steps.efficiency(steps.step_for(sinr as f32)).into())
+pub(super) fn rate(sinr: f64, mcs_table: Option<&McsTable>) -> f64 {
+    mcs_table.map_or_else(
+        || capacity(sinr),
+        |mcs_table| mcs_table.efficiency(mcs_table.mcs_for(sinr as f32)).into(),
+    )
 }
 
 impl UnderlaySnrs {
@@ -42,30 +48,31 @@ impl UnderlaySnrs {
         Self { cu_bs, dt_bs, dt_dr, cu_dr }
     }
 
-    /// The rates at a given power. With no `steps`, they are Shannon's.
+    /// The rates at a given power. With no `mcs_table`, they are Shannon's.
     #[inline]
-    pub(crate) fn at(self, power: f64, steps: Option<&Steps>) -> UnderlayChoice {
+    pub(crate) fn at(self, power: f64, mcs_table: Option<&McsTable>) -> UnderlayChoice {
         UnderlayChoice {
             power,
-            cu_rate: rate(self.cu_bs / (1.0 + power * self.dt_bs), steps),
-            d2d_rate: rate(power * self.dt_dr / (1.0 + self.cu_dr), steps),
+            cu_rate: rate(self.cu_bs / (1.0 + power * self.dt_bs), mcs_table),
+            d2d_rate: rate(power * self.dt_dr / (1.0 + self.cu_dr), mcs_table),
         }
     }
 
     /// The largest power that leaves the CU `cu_rate`; `None` if it misses that rate even alone.
     #[inline]
-    pub(crate) fn keeping(self, cu_rate: f64, steps: Option<&Steps>) -> Option<UnderlayChoice> {
-        let needed = match steps {
+    pub(crate) fn keeping(self, cu_rate: f64, mcs_table: Option<&McsTable>) -> Option<UnderlayChoice> {
+        let needed = match mcs_table {
             None => libm::exp2(cu_rate) - 1.0,
-            Some(steps) => {
-                let step = (0..=steps.count()).find(|&step| f64::from(steps.efficiency(step)) >= cu_rate)?;
-                steps.least_snr(step).into()
+            Some(mcs_table) => {
+                let mcs =
+                    (0..=mcs_table.count()).find(|&mcs| f64::from(mcs_table.efficiency(mcs)) >= cu_rate)?;
+                mcs_table.least_snr(mcs).into()
             }
         };
         // The CU's own rate, given back to it, may come out an ulp above what its SNR allows.
-        let is_reached =
-            self.cu_bs >= needed || (self.cu_bs * HEADROOM >= needed && rate(self.cu_bs, steps) >= cu_rate);
-        is_reached.then(|| self.at(self.power_leaving(needed), steps))
+        let is_reached = self.cu_bs >= needed
+            || (self.cu_bs * HEADROOM >= needed && rate(self.cu_bs, mcs_table) >= cu_rate);
+        is_reached.then(|| self.at(self.power_leaving(needed), mcs_table))
     }
 
     /// The largest power that leaves the CU this SINR, or else 0.
@@ -80,24 +87,24 @@ impl UnderlaySnrs {
 
     /// The power that maximises `weight × cu_rate + d2d_rate`. The pair stays silent unless sending gains something.
     #[inline]
-    pub(crate) fn best_for(self, weight: f64, steps: Option<&Steps>) -> UnderlayChoice {
-        let worth = |choice: UnderlayChoice| weight * choice.cu_rate + choice.d2d_rate;
-        let better = |best, other| if worth(other) > worth(best) { other } else { best };
-        let silent = UnderlayChoice { power: 0.0, cu_rate: rate(self.cu_bs, steps), d2d_rate: 0.0 };
-        let Some(table) = steps else {
+    pub(crate) fn best_for(self, weight: f64, mcs_table: Option<&McsTable>) -> UnderlayChoice {
+        let utility = |choice: UnderlayChoice| weight * choice.cu_rate + choice.d2d_rate;
+        let better = |best, other| if utility(other) > utility(best) { other } else { best };
+        let silent = UnderlayChoice { power: 0.0, cu_rate: rate(self.cu_bs, mcs_table), d2d_rate: 0.0 };
+        let Some(table) = mcs_table else {
             let powers = self.local_best_power(weight).into_iter().chain([1.0]);
             return powers.map(|power| self.at(power, None)).fold(silent, better);
         };
         // For each step that the CU may be left with, the most power is the best.
         let [lowest, highest] =
-            [self.cu_bs / (1.0 + self.dt_bs) / HEADROOM, self.cu_bs].map(|sinr| table.step_for(sinr as f32));
+            [self.cu_bs / (1.0 + self.dt_bs) / HEADROOM, self.cu_bs].map(|sinr| table.mcs_for(sinr as f32));
         let pair_sinr = self.dt_dr / (1.0 + self.cu_dr);
-        let leaving = |step| {
-            let power = self.power_leaving(table.least_snr(step).into());
+        let leaving = |mcs| {
+            let power = self.power_leaving(table.least_snr(mcs).into());
             UnderlayChoice {
                 power,
-                cu_rate: table.efficiency(step).into(),
-                d2d_rate: rate(power * pair_sinr, steps),
+                cu_rate: table.efficiency(mcs).into(),
+                d2d_rate: rate(power * pair_sinr, mcs_table),
             }
         };
         (lowest..=highest).rev().map(leaving).fold(silent, better)

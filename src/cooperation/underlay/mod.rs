@@ -5,9 +5,11 @@
 //! This is the setting of Feng et al. (IEEE Trans. Commun., 2013) and of Liang, Li and Xu (the same journal, 2017).
 
 mod instant;
+mod shared_channel;
 mod solver;
 
 pub use self::instant::{UnderlayChoice, UnderlaySnrs};
+pub use self::shared_channel::{Sharer, cu_sinr, pair_sinr};
 pub use self::solver::UnderlaySolver;
 
 #[cfg(test)]

@@ -11,8 +11,8 @@ use std::f64::consts::LOG2_E;
 
 use super::instant::{UnderlayChoice, UnderlaySnrs, rate};
 use crate::channel::Fading;
+use crate::cooperation::mcs::McsTable;
 use crate::cooperation::plan::{RicianLaw, rayleigh_mean_rate};
-use crate::cooperation::steps::Steps;
 use crate::math::quadrature::GaussLegendre;
 use crate::units::from_db;
 
@@ -21,47 +21,47 @@ const TOLERANCE: f64 = 1e-6;
 
 /// Plans underlay for one law of fading and one kind of link.
 pub enum UnderlaySolver {
-    Steady(Option<Steps>),
+    Steady(Option<McsTable>),
     Rayleigh,
-    RayleighStepped(Steps),
+    RayleighStepped(McsTable),
     Rician { k_factor: f64 },
-    RicianStepped(Steps, Box<(RicianLaw, GaussLegendre<20>)>),
+    RicianStepped(McsTable, Box<(RicianLaw, GaussLegendre<20>)>),
 }
 
 impl UnderlaySolver {
-    /// With no `steps`, rates are Shannon's.
-    pub fn new(fading: &Fading, steps: Option<&Steps>) -> Self {
-        match (fading, steps.cloned()) {
-            (Fading::Off, steps) => Self::Steady(steps),
+    /// With no `mcs_table`, rates are Shannon's.
+    pub fn new(fading: &Fading, mcs_table: Option<&McsTable>) -> Self {
+        match (fading, mcs_table.cloned()) {
+            (Fading::Off, mcs_table) => Self::Steady(mcs_table),
             (Fading::Iid | Fading::Jakes(_), None) => Self::Rayleigh,
-            (Fading::Iid | Fading::Jakes(_), Some(steps)) => Self::RayleighStepped(steps),
+            (Fading::Iid | Fading::Jakes(_), Some(mcs_table)) => Self::RayleighStepped(mcs_table),
             (Fading::Rician(model), None) => Self::Rician { k_factor: from_db(model.k_db) },
-            (Fading::Rician(model), Some(steps)) => Self::RicianStepped(
-                steps,
+            (Fading::Rician(model), Some(mcs_table)) => Self::RicianStepped(
+                mcs_table,
                 Box::new((RicianLaw::new(from_db(model.k_db)), GaussLegendre::new())),
             ),
         }
     }
 
-    /// The largest power that leaves the CU a mean rate of `aim`, with both mean rates. If the CU misses its aim even
+    /// The largest power that leaves the CU a mean rate of `target_rate`, with both mean rates. If the CU misses its aim even
     /// alone, the power is 0 and the pair's rate is -1.
-    pub fn plan(&self, means: UnderlaySnrs, aim: f64) -> UnderlayChoice {
+    pub fn plan(&self, means: UnderlaySnrs, target_rate: f64) -> UnderlayChoice {
         let alone = self.mean_rate(means.cu_bs, 0.0);
         let unacceptable = UnderlayChoice { power: 0.0, cu_rate: alone, d2d_rate: -1.0 };
-        if let Self::Steady(steps) = self {
-            return means.keeping(aim, steps.as_ref()).unwrap_or(unacceptable);
+        if let Self::Steady(mcs_table) = self {
+            return means.keeping(target_rate, mcs_table.as_ref()).unwrap_or(unacceptable);
         }
-        if alone < aim {
+        if alone < target_rate {
             return unacceptable;
         }
         let at_full_power = self.mean_rate(means.cu_bs, means.dt_bs);
-        let (power, cu_rate) = if at_full_power >= aim {
+        let (power, cu_rate) = if at_full_power >= target_rate {
             (1.0, at_full_power)
         } else {
             // The rate falls about evenly with the logarithm of noise plus interference.
             let cu_rate = |rise: f64| self.mean_rate(means.cu_bs, libm::expm1(rise));
             let (rise, cu_rate) =
-                last_reaching(aim, cu_rate, (0.0, alone), (libm::log1p(means.dt_bs), at_full_power));
+                last_reaching(target_rate, cu_rate, (0.0, alone), (libm::log1p(means.dt_bs), at_full_power));
             ((libm::expm1(rise) / means.dt_bs).min(1.0), cu_rate)
         };
         UnderlayChoice { power, cu_rate, d2d_rate: self.mean_rate(power * means.dt_dr, means.cu_dr) }
@@ -73,33 +73,38 @@ impl UnderlaySolver {
             return 0.0;
         }
         match self {
-            Self::Steady(steps) => rate(signal / (1.0 + interference), steps.as_ref()),
+            Self::Steady(mcs_table) => rate(signal / (1.0 + interference), mcs_table.as_ref()),
             Self::Rayleigh => rayleigh_shannon(signal, interference),
-            Self::RayleighStepped(steps) => {
-                mean_of_steps(steps, |sinr| libm::exp(-sinr / signal) / (1.0 + sinr * interference / signal))
-            }
+            Self::RayleighStepped(mcs_table) => mean_of_steps(mcs_table, |sinr| {
+                libm::exp(-sinr / signal) / (1.0 + sinr * interference / signal)
+            }),
             Self::Rician { k_factor } => rician_shannon(*k_factor, signal, interference),
-            Self::RicianStepped(steps, tables) => {
-                mean_of_steps(steps, |sinr| rician_chance(&tables.0, &tables.1, sinr / signal, interference))
-            }
+            Self::RicianStepped(mcs_table, tables) => mean_of_steps(mcs_table, |sinr| {
+                rician_chance(&tables.0, &tables.1, sinr / signal, interference)
+            }),
         }
     }
 }
 
-/// The point, with its value, at which a falling function is just above `aim`, by the Illinois form of false position.
+/// The point, with its value, at which a falling function is just above `target_rate`, by the Illinois form of false position.
 /// `low` must reach the aim and `high` miss it.
-fn last_reaching(aim: f64, f: impl Fn(f64) -> f64, mut low: (f64, f64), mut high: (f64, f64)) -> (f64, f64) {
-    let slack = TOLERANCE * aim.min(low.1 - aim);
-    let goal = aim + slack / 2.0;
+fn last_reaching(
+    target_rate: f64,
+    f: impl Fn(f64) -> f64,
+    mut low: (f64, f64),
+    mut high: (f64, f64),
+) -> (f64, f64) {
+    let slack = TOLERANCE * target_rate.min(low.1 - target_rate);
+    let goal = target_rate + slack / 2.0;
     let mut excess = [low.1 - goal, high.1 - goal];
     let mut last_moved = None;
     for _ in 0..100 {
-        if low.1 <= aim + slack {
+        if low.1 <= target_rate + slack {
             break;
         }
         let place = low.0 + (high.0 - low.0) * excess[0] / (excess[0] - excess[1]);
         let point = (place, f(place));
-        let moved = usize::from(point.1 < aim);
+        let moved = usize::from(point.1 < target_rate);
         *[&mut low, &mut high][moved] = point;
         excess[moved] = point.1 - goal;
         if last_moved.replace(moved) == Some(moved) {
@@ -110,9 +115,9 @@ fn last_reaching(aim: f64, f: impl Fn(f64) -> f64, mut low: (f64, f64), mut high
 }
 
 /// The mean rate on steps, from the chance of reaching each SINR.
-fn mean_of_steps(steps: &Steps, chance: impl Fn(f64) -> f64) -> f64 {
-    let added = |step: u8| f64::from(steps.efficiency(step)) - f64::from(steps.efficiency(step - 1));
-    (1..=steps.count()).map(|step| added(step) * chance(steps.least_snr(step).into())).sum()
+fn mean_of_steps(mcs_table: &McsTable, chance: impl Fn(f64) -> f64) -> f64 {
+    let added = |step: u8| f64::from(mcs_table.efficiency(step)) - f64::from(mcs_table.efficiency(step - 1));
+    (1..=mcs_table.count()).map(|step| added(step) * chance(mcs_table.least_snr(step).into())).sum()
 }
 
 fn rayleigh_shannon(signal: f64, interference: f64) -> f64 {

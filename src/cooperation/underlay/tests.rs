@@ -2,14 +2,14 @@
 
 use super::*;
 use crate::channel::Fading;
+use crate::cooperation::mcs::{McsTable, StepTable};
 use crate::cooperation::plan::test_laws::{draw_power, rician};
-use crate::cooperation::steps::{StepTable, Steps};
 use crate::metrics::Sample;
 use crate::random::{Dice, test_dice};
 use crate::units::from_db;
 
-fn links() -> [Option<Steps>; 2] {
-    [None, Some(Steps::new(&StepTable::Cqi256, 2.5))]
+fn links() -> [Option<McsTable>; 2] {
+    [None, Some(McsTable::new(&StepTable::Cqi256, 2.5))]
 }
 
 fn any_snrs(dice: &mut Dice) -> UnderlaySnrs {
@@ -57,12 +57,15 @@ fn sampled_rates_converge_to_the_plan_and_its_power_is_the_largest() {
         for steps in links() {
             let solver = UnderlaySolver::new(&fading, steps.as_ref());
             for _ in 0..12 {
-                let (means, aim) = (any_snrs(dice), dice.between((0.2, 4.0)));
-                let plan = solver.plan(means, aim);
-                let case = format!("{fading:?}, {means:?}, aim {aim}: {plan:?}");
-                assert_eq!(plan.d2d_rate >= 0.0, plan.cu_rate >= aim, "{case}");
+                let (means, target_rate) = (any_snrs(dice), dice.between((0.2, 4.0)));
+                let plan = solver.plan(means, target_rate);
+                let case = format!("{fading:?}, {means:?}, aim {target_rate}: {plan:?}");
+                assert_eq!(plan.d2d_rate >= 0.0, plan.cu_rate >= target_rate, "{case}");
                 let a_little_more = plan.power * means.dt_bs * 1.001;
-                assert!(plan.power == 1.0 || solver.mean_rate(means.cu_bs, a_little_more) < aim, "{case}");
+                assert!(
+                    plan.power == 1.0 || solver.mean_rate(means.cu_bs, a_little_more) < target_rate,
+                    "{case}"
+                );
                 let mut samples = [Sample::default(); 2];
                 for _ in 0..10_000 {
                     let faded = [means.cu_bs, means.dt_bs, means.dt_dr, means.cu_dr]
@@ -92,10 +95,13 @@ fn no_power_on_a_fine_grid_beats_the_chosen_one() {
             let (snrs, weight, cu_rate) =
                 (any_snrs(dice), from_db(dice.between((-10.0, 15.0))), dice.between((0.0, 8.0)));
             let choices: Vec<_> = powers.iter().map(|&power| snrs.at(power, steps)).collect();
-            let worth = |choice: &UnderlayChoice| weight * choice.cu_rate + choice.d2d_rate;
+            let utility = |choice: &UnderlayChoice| weight * choice.cu_rate + choice.d2d_rate;
             let best = snrs.best_for(weight, steps);
             assert_eq!(best, snrs.at(best.power, steps));
-            assert!(choices.iter().all(|choice| worth(choice) <= worth(&best) + 1e-9), "{snrs:?}, {weight}");
+            assert!(
+                choices.iter().all(|choice| utility(choice) <= utility(&best) + 1e-9),
+                "{snrs:?}, {weight}"
+            );
             inner_peaks += usize::from(steps.is_none() && best.power > 0.0 && best.power < 1.0);
 
             let kept = snrs.keeping(cu_rate, steps);
@@ -112,13 +118,13 @@ fn no_power_on_a_fine_grid_beats_the_chosen_one() {
 #[test]
 fn the_cu_keeps_its_step_in_single_precision_and_can_always_keep_its_own_rate() {
     let dice = &mut test_dice(3);
-    let steps = Steps::new(&StepTable::Cqi256, 2.5);
+    let steps = McsTable::new(&StepTable::Cqi256, 2.5);
     for _ in 0..20_000 {
         let snrs = any_snrs(dice);
         let choices = [Some(snrs.best_for(2.0, Some(&steps))), snrs.keeping(1.8, Some(&steps))];
         for choice in choices.into_iter().flatten() {
             let sinr = snrs.cu_bs as f32 / (1.0 + choice.power as f32 * snrs.dt_bs as f32);
-            assert!(f64::from(steps.efficiency(steps.step_for(sinr))) >= choice.cu_rate, "{snrs:?}");
+            assert!(f64::from(steps.efficiency(steps.mcs_for(sinr))) >= choice.cu_rate, "{snrs:?}");
         }
         for steps in [None, Some(&steps)] {
             assert!(snrs.keeping(snrs.at(0.0, steps).cu_rate, steps).is_some(), "{snrs:?}");

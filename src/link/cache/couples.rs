@@ -1,20 +1,20 @@
-//! One CU's channel during a block: its own link, and those of its couples that have been read.
+//! One CU's channel during a chunk: its own link, and those of its couples that have been read.
 
-use super::kernels::{Content, CoupleFaders, DirectBlock, couple_rates, couple_snrs};
-use crate::channel::{BLOCK, Block, BlockPart, ChannelView, Fader, Link};
+use super::kernels::{Content, CoupleFaders, DirectChunk, couple_rates, couple_snrs};
+use crate::channel::{CHUNK, ChannelView, ChunkPart, Fader, GainChunk, Link};
 use crate::mobility::{CuId, PairId};
 
 #[repr(C, align(64))]
-pub struct CoupleBlock {
-    pub snrs: [Block; 3],
+pub struct CoupleChunk {
+    pub snrs: [GainChunk; 3],
     /// Filled only for [`Content::Rates`].
-    rates: [Block; 2],
+    rates: [GainChunk; 2],
     faders: CoupleFaders,
 }
 
-impl CoupleBlock {
+impl CoupleChunk {
     #[inline]
-    pub fn planes(&self, content: Content) -> &[Block] {
+    pub fn planes(&self, content: Content) -> &[GainChunk] {
         match content {
             Content::Rates => &self.rates,
             Content::Snrs => &self.snrs,
@@ -26,7 +26,7 @@ impl CoupleBlock {
 #[derive(Clone, Copy)]
 pub struct Request {
     /// From the present subframe on.
-    pub part: BlockPart,
+    pub part: ChunkPart,
     pub content: Content,
     /// Couples kept for one CU. Beyond that, a new one replaces one that is still in use.
     pub kept_couples: usize,
@@ -35,13 +35,13 @@ pub struct Request {
 pub struct CuChannel {
     pub cu: CuId,
     /// Boxed, like the fader, since rows move whenever a CU comes or goes.
-    pub direct: Box<DirectBlock>,
-    /// The block that `direct` holds.
-    direct_block: Option<i64>,
+    pub direct: Box<DirectChunk>,
+    /// The chunk that `direct` holds.
+    direct_chunk: Option<i64>,
     fader: Box<Fader>,
-    /// The pair and the block that each of `couples` holds.
+    /// The pair and the chunk that each of `couples` holds.
     labels: Vec<(PairId, i64)>,
-    couples: Vec<CoupleBlock>,
+    couples: Vec<CoupleChunk>,
     chosen: Option<usize>,
 }
 
@@ -51,21 +51,21 @@ impl CuChannel {
         Self {
             cu,
             fader,
-            direct: Box::new(DirectBlock::EMPTY),
-            direct_block: None,
+            direct: Box::new(DirectChunk::EMPTY),
+            direct_chunk: None,
             labels: Vec::new(),
             couples: Vec::new(),
             chosen: None,
         }
     }
 
-    pub fn compute_direct(&mut self, view: ChannelView<'_>, part: BlockPart) {
-        if self.direct_block.replace(part.block) == Some(part.block) {
+    pub fn compute_direct(&mut self, view: ChannelView<'_>, part: ChunkPart) {
+        if self.direct_chunk.replace(part.chunk) == Some(part.chunk) {
             return;
         }
-        let mut mean = [0.0; BLOCK];
-        view.channel.mean_block(Link::CuToBs { cu: self.cu.0 }, view.paths, part, &mut mean);
-        view.channel.fading_block(&self.fader, view.paths, part, &mut self.direct.snr);
+        let mut mean = [0.0; CHUNK];
+        view.channel.mean_chunk(Link::CuToBs { cu: self.cu.0 }, view.paths, part, &mut mean);
+        view.channel.fading_chunk(&self.fader, view.paths, part, &mut self.direct.snr);
         self.direct.finish(&mean);
     }
 
@@ -77,37 +77,37 @@ impl CuChannel {
 
     /// It holds until another couple is asked for.
     #[inline]
-    pub fn chosen(&self) -> Option<&CoupleBlock> {
+    pub fn chosen(&self) -> Option<&CoupleChunk> {
         self.chosen.map(|slot| &self.couples[slot])
     }
 
     #[inline]
     fn find(&mut self, view: ChannelView<'_>, pair: PairId, request: Request) -> usize {
-        let slot = self.labels.iter().position(|&label| label == (pair, request.part.block));
+        let slot = self.labels.iter().position(|&label| label == (pair, request.part.chunk));
         slot.unwrap_or_else(|| self.compute(view, pair, request))
     }
 
     #[inline]
-    pub fn couple(&mut self, view: ChannelView<'_>, pair: PairId, request: Request) -> &CoupleBlock {
+    pub fn couple(&mut self, view: ChannelView<'_>, pair: PairId, request: Request) -> &CoupleChunk {
         let slot = self.find(view, pair, request);
         &self.couples[slot]
     }
 
-    /// The slot that has the pair's faders, or else one that has been idle for a block, or else a new one.
+    /// The slot that has the pair's faders, or else one that has been idle for a chunk, or else a new one.
     fn slot_for(&mut self, pair: PairId, request: Request) -> usize {
         if let Some(slot) = self.labels.iter().position(|label| label.0 == pair) {
             return slot;
         }
-        let idle = self.labels.iter().position(|label| label.1 < request.part.block - 1);
+        let idle = self.labels.iter().position(|label| label.1 < request.part.chunk - 1);
         let evicted = (self.labels.len() == request.kept_couples).then_some(pair.0 % request.kept_couples);
         if let Some(slot) = idle.or(evicted) {
             return slot;
         }
-        self.labels.push((pair, request.part.block));
+        self.labels.push((pair, request.part.chunk));
         self.couples.reserve_exact(1);
-        self.couples.push(CoupleBlock {
-            snrs: [[0.0; BLOCK]; 3],
-            rates: [[0.0; BLOCK]; 2],
+        self.couples.push(CoupleChunk {
+            snrs: [[0.0; CHUNK]; 3],
+            rates: [[0.0; CHUNK]; 2],
             faders: CoupleFaders::UNDRAWN,
         });
         self.labels.len() - 1
@@ -116,12 +116,12 @@ impl CuChannel {
     #[inline(never)]
     fn compute(&mut self, view: ChannelView<'_>, pair: PairId, request: Request) -> usize {
         let slot = self.slot_for(pair, request);
-        self.labels[slot] = (pair, request.part.block);
-        let CoupleBlock { snrs, rates, faders } = &mut self.couples[slot];
-        let subframes = request.part.from..BLOCK;
-        let mut means = [[0.0; BLOCK]; 3];
+        self.labels[slot] = (pair, request.part.chunk);
+        let CoupleChunk { snrs, rates, faders } = &mut self.couples[slot];
+        let subframes = request.part.from..CHUNK;
+        let mut means = [[0.0; CHUNK]; 3];
         for (link, mean) in Link::of_couple(self.cu.0, pair.0)[1..].iter().zip(&mut means) {
-            view.channel.mean_block(*link, view.paths, request.part, mean);
+            view.channel.mean_chunk(*link, view.paths, request.part, mean);
         }
         faders.fade(view, self.cu, pair, request.part, snrs);
         match request.content {

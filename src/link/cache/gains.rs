@@ -6,7 +6,7 @@ use super::by_subframe::BySubframe;
 use super::couples::{CuChannel, Request};
 use super::kernels::{Content, LINK_NS};
 use super::table::{MAX_TABLE_BYTES, Table};
-use crate::channel::{BLOCK, BlockPart, ChannelView};
+use crate::channel::{CHUNK, ChannelView, ChunkPart};
 use crate::cooperation::Snrs;
 use crate::math::lanes::LANES;
 use crate::math::parallel;
@@ -15,7 +15,7 @@ use crate::mobility::{Column, PairId, Row};
 /// Couples kept for one CU, besides those of shortlists.
 const KEPT_COUPLES: usize = 32;
 
-/// A block, the number of arrivals and departures so far, and the subframe of the block before which the CUs'
+/// A chunk, the number of arrivals and departures so far, and the subframe of the chunk before which the CUs'
 /// values have been laid side by side.
 pub type Epoch = (i64, u64, usize);
 
@@ -25,7 +25,7 @@ pub struct GainCache {
     /// By row.
     channels: Vec<CuChannel>,
     direct: BySubframe,
-    /// The subframes of the block that `direct` holds.
+    /// The subframes of the chunk that `direct` holds.
     span: Range<usize>,
     table: Table,
 }
@@ -33,7 +33,7 @@ pub struct GainCache {
 impl GainCache {
     pub fn new(content: Content) -> Self {
         Self {
-            request: Request { part: BlockPart::whole(0), content, kept_couples: KEPT_COUPLES },
+            request: Request { part: ChunkPart::whole(0), content, kept_couples: KEPT_COUPLES },
             epoch: None,
             channels: Vec::new(),
             direct: BySubframe::default(),
@@ -47,7 +47,7 @@ impl GainCache {
         self.request.content
     }
 
-    /// The present subframe, counted from the start of its block.
+    /// The present subframe, counted from the start of its chunk.
     #[inline]
     fn offset(&self) -> usize {
         self.request.part.from
@@ -58,7 +58,7 @@ impl GainCache {
         (self.epoch, self.offset())
     }
 
-    /// The subframe of the block before which the present epoch ends at the latest.
+    /// The subframe of the chunk before which the present epoch ends at the latest.
     pub(super) fn span_end(&self) -> usize {
         self.span.end
     }
@@ -66,7 +66,7 @@ impl GainCache {
     /// Whether every couple is known for the present subframe.
     #[inline]
     pub(super) fn has_table(&self, view: ChannelView<'_>) -> bool {
-        self.table.holds(view.population, self.request.part.block, self.offset())
+        self.table.holds(view.population, self.request.part.chunk, self.offset())
     }
 
     /// Makes room for one shortlist of this length and the one that replaces it.
@@ -77,22 +77,22 @@ impl GainCache {
     /// Moves to `subframe`, which may be negative.
     #[inline]
     pub fn seek(&mut self, view: ChannelView<'_>, subframe: i64) {
-        self.request.part.block = subframe.div_euclid(BLOCK as i64);
-        self.request.part.from = subframe.rem_euclid(BLOCK as i64) as usize;
-        let epoch = Some((self.request.part.block, view.population.presence_changes(), self.span.end));
+        self.request.part.chunk = subframe.div_euclid(CHUNK as i64);
+        self.request.part.from = subframe.rem_euclid(CHUNK as i64) as usize;
+        let epoch = Some((self.request.part.chunk, view.population.presence_changes(), self.span.end));
         if self.epoch != epoch || self.offset() >= self.span.end {
             self.start_span(view);
         }
     }
 
-    /// Once somebody has come or gone in a block, others are likely to, so the rest of it is laid out in small steps.
+    /// Once somebody has come or gone in a chunk, others are likely to, so the rest of it is laid out in small steps.
     fn start_span(&mut self, view: ChannelView<'_>) {
         let population = view.population;
-        let Request { part: part @ BlockPart { block, .. }, content, .. } = self.request;
-        let is_new_block = self.epoch.is_none_or(|(known, ..)| known != block);
+        let Request { part: part @ ChunkPart { chunk, .. }, content, .. } = self.request;
+        let is_new_chunk = self.epoch.is_none_or(|(known, ..)| known != chunk);
         let first = self.offset() - self.offset() % LANES;
-        self.span = if is_new_block { 0..BLOCK } else { first..first + LANES };
-        self.epoch = Some((block, population.presence_changes(), self.span.end));
+        self.span = if is_new_chunk { 0..CHUNK } else { first..first + LANES };
+        self.epoch = Some((chunk, population.presence_changes(), self.span.end));
         self.channels.retain(|channel| population.row_of(channel.cu).is_some());
         self.channels.reserve(population.size().0 - self.channels.len());
         for (row, cu) in population.cus() {
@@ -100,7 +100,7 @@ impl GainCache {
                 self.channels.insert(row.0, CuChannel::new(view, cu));
             }
         }
-        let link_ns = if is_new_block { LINK_NS } else { 1 };
+        let link_ns = if is_new_chunk { LINK_NS } else { 1 };
         parallel::for_each(&mut self.channels, link_ns, |_, channel| channel.compute_direct(view, part));
         self.direct
             .fill(self.channels.len(), self.span.clone(), |row| self.channels[row].direct.values(content));
@@ -109,7 +109,7 @@ impl GainCache {
     /// Computes every couple for the present subframe and those after it, if that is not done yet.
     #[inline]
     pub fn fill_table(&mut self, view: ChannelView<'_>) {
-        self.table.prepare(view, self.request.part.block, self.offset(), |row| &self.channels[row.0].direct);
+        self.table.prepare(view, self.request.part.chunk, self.offset(), |row| &self.channels[row.0].direct);
     }
 
     /// One plane of a CU's couples, by column, in whole vectors. Call [`GainCache::fill_table`] first.

@@ -1,15 +1,16 @@
-//! Vector forms of [`Snrs::rates`](crate::cooperation::Snrs), over a block of subframes.
+//! Vector forms of [`Snrs::rates`](crate::cooperation::Snrs), over a chunk of subframes.
 
 use std::f32::consts::LOG2_E;
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use crate::channel::{BLOCK, Block, BlockPart, ChannelView, Fader, Link};
+use crate::channel::{CHUNK, ChannelView, ChunkPart, Fader, GainChunk, Link};
+use crate::cooperation::{cu_rate, relayed_snr};
 use crate::math::lanes::{LANES, Lanes, ln_1p, load, splat, store, vectorised};
 use crate::mobility::{CuId, PairId};
 
-/// Rough cost of one link's block, in nanoseconds.
+/// Rough cost of one link's chunk, in nanoseconds.
 pub const LINK_NS: usize = 400;
 
 /// What a cache gives out. A couple has up to three values, each in a *plane* of its own.
@@ -30,29 +31,29 @@ impl Content {
     }
 }
 
-/// The CU's own link in each subframe of a block.
+/// The CU's own link in each subframe of a chunk.
 #[derive(Clone)]
 #[repr(align(64))]
-pub struct DirectBlock {
-    pub snr: Block,
-    pub rate: Block,
+pub struct DirectChunk {
+    pub snr: GainChunk,
+    pub rate: GainChunk,
 }
 
-impl DirectBlock {
-    pub const EMPTY: Self = Self { snr: [0.0; BLOCK], rate: [0.0; BLOCK] };
+impl DirectChunk {
+    pub const EMPTY: Self = Self { snr: [0.0; CHUNK], rate: [0.0; CHUNK] };
 
     /// `snr` holds the fading on entry.
-    pub fn finish(&mut self, mean: &Block) {
+    pub fn finish(&mut self, mean: &GainChunk) {
         vectorised!(simd => {
-            for at in (0..BLOCK).step_by(LANES) {
+            for at in (0..CHUNK).step_by(LANES) {
                 let snr = load(simd, &self.snr[at..]) * load(simd, &mean[at..]);
                 store(snr, &mut self.snr[at..]);
-                store(ln_1p(snr) * LOG2_E, &mut self.rate[at..]);
+                store(capacities(snr), &mut self.rate[at..]);
             }
         });
     }
 
-    pub fn values(&self, content: Content) -> &Block {
+    pub fn values(&self, content: Content) -> &GainChunk {
         match content {
             Content::Rates => &self.rate,
             Content::Snrs => &self.snr,
@@ -79,8 +80,8 @@ impl CoupleFaders {
         view: ChannelView<'_>,
         cu: CuId,
         pair: PairId,
-        part: BlockPart,
-        out: &mut [Block; 3],
+        part: ChunkPart,
+        out: &mut [GainChunk; 3],
     ) {
         if self.couple.replace((cu, pair)) != Some((cu, pair)) {
             for (&link, fader) in Link::of_couple(cu.0, pair.0)[1..].iter().zip(&mut self.faders) {
@@ -88,7 +89,7 @@ impl CoupleFaders {
             }
         }
         for (fader, out) in self.faders.iter().zip(out) {
-            view.channel.fading_block(fader, view.paths, part, out);
+            view.channel.fading_chunk(fader, view.paths, part, out);
         }
     }
 }
@@ -96,11 +97,11 @@ impl CoupleFaders {
 /// Where each vector of `subframes` starts. The bound spares the loops their checks of indexes.
 #[inline(always)]
 fn vectors(subframes: &Range<usize>) -> impl Iterator<Item = usize> {
-    (subframes.start / LANES..subframes.end.min(BLOCK) / LANES).map(|vector| vector * LANES)
+    (subframes.start / LANES..subframes.end.min(CHUNK) / LANES).map(|vector| vector * LANES)
 }
 
 /// Turns the fading of a couple's three links into their SNRs, for whole vectors of `subframes`.
-pub fn couple_snrs(means: [&Block; 3], links: &mut [Block; 3], subframes: Range<usize>) {
+pub fn couple_snrs(means: [&GainChunk; 3], links: &mut [GainChunk; 3], subframes: Range<usize>) {
     vectorised!(simd => for (link, mean) in links.iter_mut().zip(means) {
         for at in vectors(&subframes) {
             store(load(simd, &link[at..]) * load(simd, &mean[at..]), &mut link[at..]);
@@ -110,10 +111,10 @@ pub fn couple_snrs(means: [&Block; 3], links: &mut [Block; 3], subframes: Range<
 
 /// [`couple_snrs`], and `r_C` and `r_D` in the same pass.
 pub fn couple_rates(
-    direct: &DirectBlock,
-    means: [&Block; 3],
-    links: &mut [Block; 3],
-    [cu, d2d]: [&mut Block; 2],
+    direct: &DirectChunk,
+    means: [&GainChunk; 3],
+    links: &mut [GainChunk; 3],
+    [cu, d2d]: [&mut GainChunk; 2],
     subframes: Range<usize>,
 ) {
     vectorised!(simd => {
@@ -124,9 +125,9 @@ pub fn couple_rates(
                 store(snrs[link + 1], &mut links[link][at..]);
             }
             let [cu_bs, cu_dt, dt_bs, dt_dr] = snrs;
-            let relayed = ln_1p(cu_dt.min(cu_bs + dt_bs)) * (LOG2_E / 2.0);
-            store(relayed.max(load(simd, &direct.rate[at..])), &mut cu[at..]);
-            store(ln_1p(dt_dr) * LOG2_E, &mut d2d[at..]);
+            let each_hop = capacities(relayed_snr(cu_bs, cu_dt, dt_bs));
+            store(cu_rate(load(simd, &direct.rate[at..]), each_hop), &mut cu[at..]);
+            store(capacities(dt_dr), &mut d2d[at..]);
         }
     });
 }

@@ -5,12 +5,12 @@ use std::ops::Range;
 use super::by_subframe::BySubframe;
 use super::gains::{Epoch, GainCache};
 use crate::channel::ChannelView;
-use crate::link::allocation::Partners;
+use crate::link::partners::Partners;
 use crate::math::lanes::LANES;
 
 #[derive(Default)]
 pub struct MatchedGains {
-    /// The partners, the cache's epoch and the subframes of its block for which values are held.
+    /// The partners, the cache's epoch and the subframes of its chunk for which values are held.
     partners: Partners,
     epoch: Option<Epoch>,
     span: Range<usize>,
@@ -20,13 +20,19 @@ pub struct MatchedGains {
 }
 
 impl MatchedGains {
-    /// The planes by row, in whole vectors. A CU without a partner has its own link in each.
+    /// Readies [`MatchedGains::planes`] for the cache's present subframe.
     #[inline(always)]
-    pub fn read(&mut self, cache: &mut GainCache, view: ChannelView<'_>, partners: &Partners) -> [&[f32]; 3] {
+    pub fn seek(&mut self, cache: &mut GainCache, view: ChannelView<'_>, partners: &Partners) {
         let (epoch, offset) = cache.position();
         if self.epoch != epoch || !self.span.contains(&offset) || !self.partners.same_as(partners) {
             self.fetch(cache, view, partners);
         }
+    }
+
+    /// By row, in whole vectors. A CU without a partner has its own link in each.
+    #[inline(always)]
+    pub fn planes(&self, cache: &GainCache) -> [&[f32]; 3] {
+        let (_, offset) = cache.position();
         if self.span.len() == 1 {
             let [first, second, third] = &self.gathered;
             return [first, second, third];

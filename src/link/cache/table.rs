@@ -1,26 +1,26 @@
-//! All couples during one block, or during a window of it if the whole would take too much memory.
+//! All couples during one chunk, or during a window of it if the whole would take too much memory.
 
 use std::ops::Range;
 
-use super::kernels::{Content, DirectBlock, LINK_NS};
+use super::kernels::{Content, DirectChunk, LINK_NS};
 use super::slots::Slots;
 use super::table_row::{Filling, TableRow};
-use crate::channel::{BLOCK, Block, BlockPart, ChannelView, Link};
+use crate::channel::{CHUNK, ChannelView, ChunkPart, GainChunk, Link};
 use crate::math::lanes::{LANES, Line, values};
 use crate::math::parallel;
 use crate::mobility::{Column, Population, Row};
 
-/// Faders are kept from block to block for up to this many couples, about 50 MB. Larger tables draw them anew.
-const KEPT_FADERS: usize = 20_000;
-/// The most that a table takes, unless one vector of subframes needs more. Each window of a block computes the
-/// block's fading again, so a table that is cut down to this trades time for memory.
+/// Faders are kept from chunk to chunk for up to this many couples, about 50 MB. Larger tables draw them anew.
+pub const KEPT_FADERS: usize = 20_000;
+/// The most that a table takes, unless one vector of subframes needs more. Each window of a chunk computes the
+/// chunk's fading again, so a table that is cut down to this trades time for memory.
 pub const MAX_TABLE_BYTES: usize = 400_000_000;
 
 pub struct Table {
     content: Content,
     max_bytes: usize,
-    /// The block and the subframes of it that the rows hold.
-    block: i64,
+    /// The chunk and the subframes of it that the rows hold.
+    chunk: i64,
     window: Range<usize>,
     /// The number of arrivals and departures that the rows and slots have followed.
     presence_changes: Option<u64>,
@@ -28,7 +28,7 @@ pub struct Table {
     /// Those of CUs who have left, whose memory newcomers take.
     spare_rows: Vec<TableRow>,
     slots: Slots,
-    pair_means: Vec<[Block; 2]>,
+    pair_means: Vec<[GainChunk; 2]>,
     /// Whether a row can be read as it is. If not, one subframe is gathered by row, plane and column.
     is_in_order: bool,
     gathered: Vec<Line>,
@@ -40,7 +40,7 @@ impl Table {
         Self {
             content,
             max_bytes,
-            block: 0,
+            chunk: 0,
             window: 0..0,
             presence_changes: None,
             rows: Vec::new(),
@@ -53,10 +53,10 @@ impl Table {
         }
     }
 
-    /// Whether it has the present users at this subframe of this block.
+    /// Whether it has the present users at this subframe of this chunk.
     #[inline]
-    pub fn holds(&self, population: &Population, block: i64, offset: usize) -> bool {
-        self.block == block
+    pub fn holds(&self, population: &Population, chunk: i64, offset: usize) -> bool {
+        self.chunk == chunk
             && self.window.contains(&offset)
             && self.presence_changes == Some(population.presence_changes())
     }
@@ -66,12 +66,12 @@ impl Table {
     pub fn prepare<'a>(
         &mut self,
         view: ChannelView<'_>,
-        block: i64,
+        chunk: i64,
         offset: usize,
-        direct: impl Fn(Row) -> &'a DirectBlock + Sync,
+        direct: impl Fn(Row) -> &'a DirectChunk + Sync,
     ) {
-        if !self.holds(view.population, block, offset) {
-            self.fill(view, block, offset, direct);
+        if !self.holds(view.population, chunk, offset) {
+            self.fill(view, chunk, offset, direct);
         }
         if !self.is_in_order && self.gathered_offset != Some(offset) {
             self.gather(offset);
@@ -98,31 +98,31 @@ impl Table {
     fn fill<'a>(
         &mut self,
         view: ChannelView<'_>,
-        block: i64,
+        chunk: i64,
         offset: usize,
-        direct: impl Fn(Row) -> &'a DirectBlock + Sync,
+        direct: impl Fn(Row) -> &'a DirectChunk + Sync,
     ) {
-        let is_same_window = self.block == block && self.window.contains(&offset);
+        let is_same_window = self.chunk == chunk && self.window.contains(&offset);
         let new_slots = self.follow(view.population).filter(|_| is_same_window);
         let slots = self.slots.pairs().len();
         if new_slots.is_none() {
             let subframe_bytes = (self.rows.len() * slots * self.content.planes() * size_of::<f32>()).max(1);
             let length = (self.max_bytes / subframe_bytes / LANES * LANES).max(LANES);
-            let first = if length < BLOCK { offset - offset % LANES } else { 0 };
-            self.block = block;
-            self.window = first..(first + length).min(BLOCK);
+            let first = if length < CHUNK { offset - offset % LANES } else { 0 };
+            self.chunk = chunk;
+            self.window = first..(first + length).min(CHUNK);
             self.is_in_order = self.slots.are_in_order(view.population);
             self.rows.iter_mut().for_each(|row| row.is_filled = false);
         }
-        let part = BlockPart { block, from: offset };
+        let part = ChunkPart { chunk, from: offset };
         self.gathered_offset = None;
-        self.pair_means.resize(slots, [[0.0; BLOCK]; 2]);
+        self.pair_means.resize(slots, [[0.0; CHUNK]; 2]);
         for (slot, [dt_bs, dt_dr]) in self.pair_means.iter_mut().enumerate() {
             if let Some(pair) =
                 self.slots.pairs()[slot].filter(|_| new_slots.as_ref().is_none_or(|new| new.contains(&slot)))
             {
-                view.channel.mean_block(Link::DtToBs { pair: pair.0 }, view.paths, part, dt_bs);
-                view.channel.mean_block(Link::DtToDr { pair: pair.0 }, view.paths, part, dt_dr);
+                view.channel.mean_chunk(Link::DtToBs { pair: pair.0 }, view.paths, part, dt_bs);
+                view.channel.mean_chunk(Link::DtToDr { pair: pair.0 }, view.paths, part, dt_dr);
             }
         }
         let filling = Filling {

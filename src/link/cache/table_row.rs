@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::ops::Range;
 
 use super::by_subframe::transpose;
-use super::kernels::{Content, CoupleFaders, DirectBlock, couple_rates, couple_snrs};
-use crate::channel::{BLOCK, Block, BlockPart, ChannelView, Link};
+use super::kernels::{Content, CoupleFaders, DirectChunk, couple_rates, couple_snrs};
+use crate::channel::{CHUNK, ChannelView, ChunkPart, GainChunk, Link};
 use crate::math::lanes::{LANES, Line, values};
 use crate::mobility::{CuId, PairId, User};
 
@@ -14,19 +14,19 @@ pub struct Filling<'a> {
     pub view: ChannelView<'a>,
     pub content: Content,
     /// From the present subframe on.
-    pub part: BlockPart,
-    /// Whole vectors of subframes of the block.
+    pub part: ChunkPart,
+    /// Whole vectors of subframes of the chunk.
     pub window: Range<usize>,
     /// By slot: the pair, and its mean SNRs to the base station and to its receiver, which all channels share.
     pub pairs: &'a [Option<PairId>],
-    pub pair_means: &'a [[Block; 2]],
+    pub pair_means: &'a [[GainChunk; 2]],
     pub keeps_faders: bool,
 }
 
 impl Filling<'_> {
     /// The whole vectors of the window that are not yet past, and in which `user` is still there.
     fn subframes(&self, user: User) -> Range<usize> {
-        let end = self.view.channel.end_of_stay(user, self.view.paths, self.part.block).max(self.part.from);
+        let end = self.view.channel.end_of_stay(user, self.view.paths, self.part.chunk).max(self.part.from);
         self.part.from - self.part.from % LANES..self.window.end.min(end.next_multiple_of(LANES))
     }
 }
@@ -35,14 +35,14 @@ impl Filling<'_> {
 #[repr(C, align(64))]
 struct Batch {
     /// Indexed by pair, plane and subframe.
-    couples: [[Block; 3]; LANES],
+    couples: [[GainChunk; 3]; LANES],
     scratch: Scratch,
 }
 
 #[repr(C, align(64))]
 struct Scratch {
-    links: [Block; 3],
-    mean: Block,
+    links: [GainChunk; 3],
+    mean: GainChunk,
     /// For a table that keeps none.
     faders: CoupleFaders,
 }
@@ -50,8 +50,8 @@ struct Scratch {
 thread_local! {
     /// Clearing a new one for each row would take as long as computing a few of its couples.
     static BATCH: RefCell<Box<Batch>> = RefCell::new(Box::new(Batch {
-        couples: [[[0.0; BLOCK]; 3]; LANES],
-        scratch: Scratch { links: [[0.0; BLOCK]; 3], mean: [0.0; BLOCK], faders: CoupleFaders::UNDRAWN },
+        couples: [[[0.0; CHUNK]; 3]; LANES],
+        scratch: Scratch { links: [[0.0; CHUNK]; 3], mean: [0.0; CHUNK], faders: CoupleFaders::UNDRAWN },
     }));
 }
 
@@ -60,7 +60,7 @@ pub struct TableRow {
     pub is_filled: bool,
     /// Indexed by subframe of the window, plane and slot.
     lines: Vec<Line>,
-    /// By slot, if faders are kept from block to block.
+    /// By slot, if faders are kept from chunk to chunk.
     faders: Vec<CoupleFaders>,
 }
 
@@ -82,18 +82,18 @@ impl TableRow {
     fn compute(
         &mut self,
         filling: &Filling<'_>,
-        direct: &DirectBlock,
+        direct: &DirectChunk,
         (slot, pair): (usize, PairId),
         subframes: Range<usize>,
         scratch: &mut Scratch,
-        out: &mut [Block; 3],
+        out: &mut [GainChunk; 3],
     ) {
         let Filling { view, part, content, .. } = *filling;
         let links = if content == Content::Rates { &mut scratch.links } else { &mut *out };
         // These serve every cell and replication that the thread runs.
         scratch.faders.forget();
         self.faders.get_mut(slot).unwrap_or(&mut scratch.faders).fade(view, self.cu, pair, part, links);
-        view.channel.mean_block(
+        view.channel.mean_chunk(
             Link::CuToDt { cu: self.cu.0, pair: pair.0 },
             view.paths,
             part,
@@ -110,7 +110,7 @@ impl TableRow {
     }
 
     /// Computes every couple. A free slot repeats the one before it, or else the first that is taken.
-    pub fn fill(&mut self, filling: &Filling<'_>, direct: &DirectBlock) {
+    pub fn fill(&mut self, filling: &Filling<'_>, direct: &DirectChunk) {
         let width = filling.pairs.len() / LANES;
         let planes = filling.content.planes();
         // One subframe more than is needed, or all CUs' lines for a subframe would compete for one cache set.
@@ -125,7 +125,7 @@ impl TableRow {
         self.is_filled = true;
     }
 
-    fn fill_in_batches(&mut self, filling: &Filling<'_>, direct: &DirectBlock, batch: &mut Batch) {
+    fn fill_in_batches(&mut self, filling: &Filling<'_>, direct: &DirectChunk, batch: &mut Batch) {
         let width = filling.pairs.len() / LANES;
         let planes = filling.content.planes();
         let subframes = filling.subframes(self.cu.into());
@@ -148,9 +148,9 @@ impl TableRow {
                 sources[lane] = source;
             }
             for plane in 0..planes {
-                let blocks = sources.map(|lane| &batch.couples[lane][plane]);
+                let chunks = sources.map(|lane| &batch.couples[lane][plane]);
                 transpose(
-                    blocks,
+                    chunks,
                     subframes.clone(),
                     &mut self.lines[skipped + plane * width + line..],
                     planes * width,
@@ -160,7 +160,7 @@ impl TableRow {
     }
 
     /// Computes the couple with a pair that has just taken `slot`.
-    pub fn fill_slot(&mut self, filling: &Filling<'_>, direct: &DirectBlock, slot: usize) {
+    pub fn fill_slot(&mut self, filling: &Filling<'_>, direct: &DirectChunk, slot: usize) {
         let Some(pair) = filling.pairs[slot] else { return };
         let width = filling.pairs.len() / LANES;
         let planes = filling.content.planes();

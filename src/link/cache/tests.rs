@@ -3,7 +3,7 @@
 use super::couples::{CuChannel, Request};
 use super::kernels::Content;
 use super::table::Table;
-use crate::channel::{BLOCK, BlockPart, ChannelView};
+use crate::channel::{CHUNK, ChannelView, ChunkPart};
 use crate::mobility::{Population, Role, User};
 use crate::scenario::Study;
 use crate::scheme::Registry;
@@ -34,11 +34,11 @@ fn the_table_agrees_with_single_couples() {
             }
             let view = ChannelView { channel: &channel, paths: &paths, population: &population };
             let request =
-                Request { part: BlockPart::whole((subframe / BLOCK) as i64), content, kept_couples: 1 };
-            let offset = subframe % BLOCK;
+                Request { part: ChunkPart::whole((subframe / CHUNK) as i64), content, kept_couples: 1 };
+            let offset = subframe % CHUNK;
             let mut channels = Vec::from_iter(population.cus().map(|(_, cu)| CuChannel::new(view, cu)));
             channels.iter_mut().for_each(|channel| channel.compute_direct(view, request.part));
-            table.prepare(view, request.part.block, offset, |row| &channels[row.0].direct);
+            table.prepare(view, request.part.chunk, offset, |row| &channels[row.0].direct);
             for (row, _) in population.cus() {
                 for (column, pair) in population.pairs() {
                     let planes = channels[row.0].couple(view, pair, request).planes(content);

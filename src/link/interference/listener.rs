@@ -1,12 +1,12 @@
 //! The interference at one receiver on one channel.
 
-use super::air::{Air, ChannelUse, SUMS};
 use super::gains::CrossGains;
-use crate::channel::{BLOCK, ChannelView, Receiver};
+use super::transmitters::{ActiveTransmitters, ChannelUse, SUMS, Sender};
+use crate::channel::{CHUNK, ChannelView, Receiver};
 use crate::mobility::User;
 
 /// What a cell's receivers have in common.
-pub struct Surroundings {
+pub struct InterfererGains {
     pub cell: usize,
     /// How many of the strongest senders fade.
     pub faded_senders: usize,
@@ -29,7 +29,7 @@ pub struct Faded {
 pub struct Listener {
     /// The receiver and the channel's number.
     tuned_to: Option<(Receiver, usize)>,
-    /// The version of the channel's senders, and the block, for which the gains hold.
+    /// The version of the channel's senders, and the chunk, for which the gains hold.
     prepared_for: (u64, i64),
     /// By sender; 0 for those of the receiver's own cell, and for those that fade.
     pub means: Vec<f32>,
@@ -48,22 +48,22 @@ impl Listener {
     /// Noise over noise plus interference, in the subframe that is on the air: the factor that turns an SNR into an SINR.
     pub fn sinr_factor(
         &mut self,
-        surroundings: &mut Surroundings,
+        interferers: &mut InterfererGains,
         view: ChannelView<'_>,
-        air: &Air,
+        transmitters: &ActiveTransmitters,
         receiver: Receiver,
         channel: usize,
     ) -> f32 {
         let is_tuned = self.is_tuned_to(receiver, channel);
-        if is_tuned && self.answer.0 == air.subframe {
+        if is_tuned && self.answer.0 == transmitters.subframe {
             return self.answer.1;
         }
-        let Some(used) = air.channel(channel) else { return 1.0 };
-        let block = air.subframe.div_euclid(BLOCK as i64);
-        if !is_tuned || self.prepared_for != (used.version, block) {
-            self.prepare(surroundings, view, air, receiver, channel, used);
+        let Some(used) = transmitters.channel(channel) else { return 1.0 };
+        let chunk = transmitters.subframe.div_euclid(CHUNK as i64);
+        if !is_tuned || self.prepared_for != (used.version, chunk) {
+            self.prepare(interferers, view, transmitters, receiver, channel, used);
         }
-        // A `Bank` adds the same terms in the same order, so that it does not matter which of the two is asked.
+        // A `ReceiverBatch` adds the same terms in the same order, so that it does not matter which of the two is asked.
         let mut sums = [0.0; SUMS];
         for (means, powers) in self.means.as_chunks::<SUMS>().0.iter().zip(used.powers.as_chunks::<SUMS>().0)
         {
@@ -72,12 +72,12 @@ impl Listener {
             }
         }
         let mut interference = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-        let offset = air.subframe.rem_euclid(BLOCK as i64) as usize;
+        let offset = transmitters.subframe.rem_euclid(CHUNK as i64) as usize;
         for link in &self.faded {
             interference +=
-                surroundings.gains.fading(link.fading)[offset] * link.mean * used.powers[link.sender];
+                interferers.gains.fading(link.fading)[offset] * link.mean * used.powers[link.sender];
         }
-        self.answer = (air.subframe, 1.0 / (1.0 + interference));
+        self.answer = (transmitters.subframe, 1.0 / (1.0 + interference));
         self.answer.1
     }
 
@@ -85,22 +85,24 @@ impl Listener {
     #[inline(never)]
     pub fn prepare(
         &mut self,
-        surroundings: &mut Surroundings,
+        interferers: &mut InterfererGains,
         view: ChannelView<'_>,
-        air: &Air,
+        transmitters: &ActiveTransmitters,
         receiver: Receiver,
         channel: usize,
         used: &ChannelUse,
     ) {
-        let Surroundings { cell, faded_senders, gains, heard: (users, means) } = surroundings;
-        let block = air.subframe.div_euclid(BLOCK as i64);
+        let InterfererGains { cell, faded_senders, gains, heard: (users, means) } = interferers;
+        let chunk = transmitters.subframe.div_euclid(CHUNK as i64);
         self.tuned_to = Some((receiver, channel));
-        self.prepared_for = (used.version, block);
+        self.prepared_for = (used.version, chunk);
         self.answer.0 = -1;
-        let others = || used.senders.iter().enumerate().filter(|(_, sender)| sender.cell != *cell);
+        // A user who has been handed over since it sent is no interferer in its new cell.
+        let is_other = |sender: &Sender| sender.cell != *cell && view.population.find(sender.user).is_none();
+        let others = || used.senders.iter().enumerate().filter(|(_, sender)| is_other(sender));
         users.clear();
         users.extend(others().map(|(_, sender)| sender.user));
-        gains.means(view, air, block, users, receiver, means);
+        gains.means(view, transmitters, chunk, users, receiver, means);
         self.means.clear();
         self.means.resize(used.powers.len(), 0.0);
         self.faded.clear();
@@ -118,7 +120,7 @@ impl Listener {
             self.faded.sort_unstable_by_key(|link| link.sender);
         }
         for link in &mut self.faded {
-            link.fading = gains.find_fading(view, block, used.senders[link.sender].user, receiver, channel);
+            link.fading = gains.find_fading(view, chunk, used.senders[link.sender].user, receiver, channel);
             self.means[link.sender] = 0.0;
         }
     }

@@ -1,19 +1,19 @@
-//! The mean gains from other cells' senders to one cell's receivers, as they are at the start of a block.
+//! The mean gains from other cells' senders to one cell's receivers, as they are at the start of a chunk.
 
 use std::collections::HashMap;
 
-use super::air::Air;
-use crate::channel::{BLOCK, ChannelView, Receiver};
+use super::transmitters::ActiveTransmitters;
+use crate::channel::{CHUNK, ChannelView, Receiver};
 use crate::mobility::{Role, User};
 use crate::units::{Time, Vec2};
 
 #[derive(Default)]
 pub struct CrossMeans {
-    block: Option<i64>,
-    /// By the sender's place in the [`Air`]: its mean SNR at full power, or NaN if nobody has asked yet.
+    chunk: Option<i64>,
+    /// By the sender's place in the [`ActiveTransmitters`]: its mean SNR at full power, or NaN if nobody has asked yet.
     by_receiver: HashMap<Receiver, Vec<f32>>,
     /// Where gains follow from distances alone, computing them is faster than keeping them. This then has every
-    /// user's position, by its place in the [`Air`].
+    /// user's position, by its place in the [`ActiveTransmitters`].
     positions: Vec<Vec2>,
     /// Scratch space.
     places: Vec<Vec2>,
@@ -21,18 +21,18 @@ pub struct CrossMeans {
 }
 
 impl CrossMeans {
-    /// Fills `out` with the mean SNR from each of `senders`, at full power. `time` is the start of `block`, or any
+    /// Fills `out` with the mean SNR from each of `senders`, at full power. `time` is the start of `chunk`, or any
     /// time if nobody moves.
     pub fn read(
         &mut self,
         view: ChannelView<'_>,
-        air: &Air,
-        (block, time): (i64, Time),
+        transmitters: &ActiveTransmitters,
+        (chunk, time): (i64, Time),
         senders: &[User],
         to: Receiver,
         out: &mut [f32],
     ) {
-        if self.block.replace(block) != Some(block) {
+        if self.chunk.replace(chunk) != Some(chunk) {
             self.by_receiver.clear();
             self.positions.clear();
         }
@@ -42,16 +42,18 @@ impl CrossMeans {
                     let users = User::all(Role::BOTH.map(|role| view.paths.count(role)));
                     self.positions.extend(users.map(|user| view.paths.position(user, time)));
                 }
-                let dt = self.positions[air.place_of(User::pair(pair))];
+                let dt = self.positions[transmitters.place_of(User::pair(pair))];
                 let place = if to == Receiver::Dt(pair) { dt } else { dt + view.paths.receiver_offset(pair) };
                 self.places.clear();
-                self.places.extend(senders.iter().map(|&user| self.positions[air.place_of(user)]));
+                self.places.extend(senders.iter().map(|&user| self.positions[transmitters.place_of(user)]));
                 view.channel.plain_device_snrs(senders, &self.places, place, out);
             }
             _ => {
-                let known = self.by_receiver.entry(to).or_insert_with(|| vec![f32::NAN; air.users()]);
+                let known =
+                    self.by_receiver.entry(to).or_insert_with(|| vec![f32::NAN; transmitters.users()]);
                 self.missing.clear();
-                self.missing.extend(senders.iter().filter(|&&user| known[air.place_of(user)].is_nan()));
+                self.missing
+                    .extend(senders.iter().filter(|&&user| known[transmitters.place_of(user)].is_nan()));
                 view.channel.full_power_mean_snrs(
                     &self.missing,
                     to,
@@ -60,18 +62,18 @@ impl CrossMeans {
                     &mut out[..self.missing.len()],
                 );
                 for (&user, &snr) in self.missing.iter().zip(out.iter()) {
-                    known[air.place_of(user)] = snr;
+                    known[transmitters.place_of(user)] = snr;
                 }
                 for (snr, &user) in out.iter_mut().zip(senders) {
-                    *snr = known[air.place_of(user)];
+                    *snr = known[transmitters.place_of(user)];
                 }
             }
         }
     }
 }
 
-pub fn start_of(view: ChannelView<'_>, block: i64) -> Time {
-    Time(block * BLOCK as i64 * view.channel.subframe().0)
+pub fn start_of(view: ChannelView<'_>, chunk: i64) -> Time {
+    Time(chunk * CHUNK as i64 * view.channel.subframe().0)
 }
 
 #[cfg(test)]
@@ -97,15 +99,15 @@ mod tests {
             let population = Population::at_start(&paths);
             let view =
                 ChannelView { channel: &point.channel(0).in_cell(4), paths: &paths, population: &population };
-            let air = Air::new(0, Role::BOTH.map(|role| paths.count(role)));
+            let transmitters = ActiveTransmitters::new(0, Role::BOTH.map(|role| paths.count(role)), 0);
             let senders = Vec::from_iter(population.everyone().filter(|&user| user != User::pair(9)));
             let mut means = CrossMeans::default();
             let mut found = vec![0.0; senders.len()];
-            for (block, to) in
+            for (chunk, to) in
                 [(0, Receiver::Dt(9)), (2, Receiver::Dt(9)), (2, Receiver::Dr(9)), (2, Receiver::BaseStation)]
             {
-                let time = start_of(view, block);
-                means.read(view, &air, (block, time), &senders, to, &mut found);
+                let time = start_of(view, chunk);
+                means.read(view, &transmitters, (chunk, time), &senders, to, &mut found);
                 for (&sender, &snr) in senders.iter().zip(&found) {
                     let single = view.channel.full_power_mean_snr(Link::between(sender, to), &paths, time);
                     assert!(

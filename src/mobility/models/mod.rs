@@ -10,11 +10,11 @@ use self::gauss_markov::GaussMarkov;
 use self::random_direction::RandomDirection;
 use self::random_waypoint::RandomWaypoint;
 use super::course::{Course, MAX_SPEED_MPS, WALKING_MPS};
-use super::leg::Leg;
 use super::placement::{Placement, Ring};
-use super::trace::{Trace, TracedUser};
 use crate::check::{Checked, require, within};
+use crate::leg::Leg;
 use crate::random::Dice;
+use crate::trace::{Trace, TracedUser};
 use crate::units::{Time, Vec2};
 
 /// How the users of a group move.

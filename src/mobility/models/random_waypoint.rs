@@ -7,8 +7,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::check::{Checked, interval, require};
+use crate::leg::Leg;
 use crate::mobility::course::{MAX_SPEED_MPS, WALKING_MPS};
-use crate::mobility::leg::Leg;
 use crate::mobility::placement::{Placement, Ring};
 use crate::random::Dice;
 use crate::units::{Time, Vec2};

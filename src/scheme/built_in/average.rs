@@ -6,27 +6,22 @@
 //! keeps what it would have alone.
 //!
 //! With packets, a subframe that leaves the CU with nothing to send is no shortfall, and a side that has
-//! reported nothing to send adds nothing to a couple's worth.
+//! reported nothing to send adds nothing to a couple's utility.
 
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::periods::{Outlook, Periods};
+use super::per_subframe::QosRule;
 use crate::check::{Checked, within};
-use crate::cooperation::{Rates, Steps, UnderlaySnrs};
-use crate::fields::{Fields, Restored};
-use crate::matching::Pairing;
-use crate::math::lanes::{LANES, vectorised};
-use crate::mobility::{Role, Row};
-use crate::scheme::mode::Sharing;
-use crate::scheme::subframe::{Offer, Subframe, Valuation};
+use crate::cooperation::Rates;
+use crate::scheme::{Candidate, Offer, Sharing, Subframe, UnderlayOptions, Utility};
 
 /// For the bound on its weight, a CU's own link counts as at least this rate. That keeps auctions short.
 const LEAST_OWN_RATE: f64 = 0.1;
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Average {
+#[serde(rename = "Average", default, deny_unknown_fields)]
+pub struct AverageSettings {
     /// The share by which `1 + λ` grows in a subframe in which the CU gets nothing. Steps in proportion suit
     /// any scale of rates.
     pub step: f64,
@@ -38,14 +33,14 @@ pub struct Average {
     pub time_constant_s: Option<f64>,
 }
 
-impl Default for Average {
+impl Default for AverageSettings {
     fn default() -> Self {
         Self { step: 0.005, initial_weight: 5.0, max_worth_bps_hz: 90.0, time_constant_s: None }
     }
 }
 
 /// Writes `step` or `time_constant_s`, since a scenario may not have both.
-impl Serialize for Average {
+impl Serialize for AverageSettings {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut keys = serializer.serialize_struct("Average", 3)?;
         match self.time_constant_s {
@@ -58,7 +53,7 @@ impl Serialize for Average {
     }
 }
 
-impl Average {
+impl AverageSettings {
     /// An auction must be able to climb to the largest payoffs in a million steps of `price_step`.
     pub fn check(&self, price_step: f64) -> Checked {
         let largest = (1e6 * price_step).min(1e6);
@@ -79,155 +74,93 @@ impl Average {
 }
 
 /// Multiplies `1 + weight` by about `e^push`.
-#[inline(always)]
+#[inline]
 fn pushed(weight: f64, push: f64, max_weight: f64) -> f64 {
     // (2 + x) / (2 - x) is all but e^x, so equal shortfalls and surpluses cancel.
     let push = push.max(-1.0);
     ((1.0 + weight) * (2.0 + push) / (2.0 - push) - 1.0).clamp(0.0, max_weight)
 }
 
-/// All lists are by CU.
-pub struct Weights {
-    tuning: Average,
-    for_minimum: Vec<f64>,
-    /// Empty unless CUs are promised their own links' rates.
-    for_own_link: Vec<f64>,
-    larger: Vec<f64>,
-    /// By role and id, if there are packets: 1 for a user who has any to send.
-    has_data: [Vec<f64>; 2],
+/// A CU's notes hold its weight for the minimum, and then any for its own link.
+pub struct Average {
+    settings: AverageSettings,
+    only_relays: bool,
+    /// By row: λ; and λ and `true` if the CU has data, or else 0 and `false`.
+    weights: Vec<f64>,
+    active: Vec<(f64, bool)>,
 }
 
-impl Weights {
-    pub fn new(tuning: Average) -> Self {
-        Self {
-            tuning,
-            for_minimum: Vec::new(),
-            for_own_link: Vec::new(),
-            larger: Vec::new(),
-            has_data: Default::default(),
-        }
+impl Average {
+    pub fn new(settings: AverageSettings, sharing: Sharing) -> Self {
+        Self { settings, only_relays: sharing == Sharing::Relay, weights: Vec::new(), active: Vec::new() }
     }
+}
 
+impl QosRule for Average {
     /// Follows what the CUs received in the last subframe. The base station decoded it, so that costs no report.
-    pub fn update(&mut self, subframe: &Subframe<'_>) {
-        let population = subframe.context.view.population;
-        let service = &subframe.mac.service;
-        let step = self.tuning.step(subframe.length_s());
-        let max_weight = self.tuning.max_weight(service.min_rate());
-        self.for_minimum.resize(population.count(Role::Cu), self.tuning.initial_weight.min(max_weight));
-        // What the CU received, or all that it was `promised` if it had no use for more.
-        let last_rate = |row: Row, promised: f64| {
-            let rate = service.last_rate(row)?;
-            let was_served = subframe.mac.queues.cu_was_served_since(row, subframe.index().saturating_sub(1));
-            Some(if was_served { rate.max(promised) } else { rate })
-        };
-        let min_rate = service.min_rate();
-        // Two divisions for each CU are worth doing a vector at a time.
-        vectorised!(_simd => for (vector, cus) in population.present(Role::Cu).chunks(LANES).enumerate() {
-            let [mut weights, mut rates] = [[0.0; LANES]; 2];
-            for (lane, &cu) in cus.iter().enumerate() {
-                weights[lane] = self.for_minimum[cu];
-                rates[lane] = last_rate(Row(vector * LANES + lane), min_rate).unwrap_or(-1.0);
+    fn begin_subframe(&mut self, subframe: &mut Subframe<'_>) {
+        let Self { settings, weights, .. } = self;
+        let (step, min_rate) = (settings.step(subframe.length_s()), subframe.min_rate());
+        let max_weight = settings.max_weight(min_rate);
+        weights.clear();
+        subframe.for_each_cu(|cu, notes| {
+            // What the CU received, or all that it was promised if it had no use for more.
+            let received = |promised: f64| {
+                cu.last_rate.map(|rate| if cu.was_served { rate.max(promised) } else { rate })
+            };
+            if notes.is_empty() {
+                notes.push(settings.initial_weight.min(max_weight));
             }
-            for (weight, rate) in weights.iter_mut().zip(rates) {
-                let new = pushed(*weight, step * (1.0 - rate / min_rate), max_weight);
-                *weight = if rate < 0.0 { *weight } else { new };
+            if let Some(rate) = received(min_rate) {
+                notes[0] = pushed(notes[0], step * (1.0 - rate / min_rate), max_weight);
             }
-            for (&cu, weight) in cus.iter().zip(weights) {
-                self.for_minimum[cu] = weight;
-            }
+            let Some((expected, reported)) = cu.own_rates else { return weights.push(notes[0]) };
+            // The second weight starts at its bound, on the CU's side.
+            notes.resize(2, settings.max_weight(LEAST_OWN_RATE));
+            let expected = expected.max(LEAST_OWN_RATE);
+            let shortfall = received(reported).map_or(0.0, |rate| (reported - rate) / expected);
+            notes[1] = pushed(notes[1], (step * shortfall).min(1.0), settings.max_weight(expected));
+            weights.push(notes[1].max(notes[0]));
         });
-        let Some(own) = &service.own_links else { return };
-        // These start at their bound, on the CU's side.
-        self.for_own_link.resize(self.for_minimum.len(), self.tuning.max_weight(LEAST_OWN_RATE));
-        self.larger.resize(self.for_minimum.len(), 0.0);
-        for (row, cu) in population.cus() {
-            let expected = own.expected[row].max(LEAST_OWN_RATE);
-            let shortfall =
-                last_rate(row, own.reported[row]).map_or(0.0, |rate| (own.reported[row] - rate) / expected);
-            let weight = &mut self.for_own_link[cu.0];
-            *weight = pushed(*weight, (step * shortfall).min(1.0), self.tuning.max_weight(expected));
-            self.larger[cu.0] = weight.max(self.for_minimum[cu.0]);
-        }
+    }
+}
+
+impl Utility for Average {
+    fn prepare(&mut self, subframe: &mut Subframe<'_>, _: f64) {
+        self.active.clear();
+        subframe.for_each_cu(|cu, _| {
+            let has_data = cu.queue.is_none_or(|queue| queue.backlog_bits > 0.0);
+            self.active.push((if has_data { self.weights[self.active.len()] } else { 0.0 }, has_data));
+        });
     }
 
-    fn weights(&self) -> &[f64] {
-        if self.larger.is_empty() { &self.for_minimum } else { &self.larger }
-    }
-
-    pub fn pair(&mut self, subframe: &mut Subframe<'_>, pairing: &mut dyn Pairing, periods: Periods) {
-        // The forecast only scales the payoffs, so one bit a couple is left out where no mean is needed.
-        let most_couples = subframe.cus().len().min(subframe.pairs().len());
-        let couples = if periods.pairs_in_every_subframe(subframe) { 0 } else { most_couples };
-        let data_share =
-            periods.data_share(subframe, Outlook { couples, has_fractions: false, before_pairing: true });
-        if subframe.mac.sharing != Sharing::Relay {
-            self.read_queues(subframe);
-            subframe.match_in_best_modes(pairing, self, data_share);
-        } else if subframe.mac.queues.exist() {
-            self.read_queues(subframe);
-            subframe.match_users(pairing, |cu, pair, rates| self.relay(cu, pair, rates).worth * data_share);
-        } else {
-            let weights = self.weights();
-            subframe.match_users(pairing, |cu, _, rates| worth(weights[cu], rates, rates.d2d) * data_share);
-        }
-    }
-
-    fn read_queues(&mut self, subframe: &Subframe<'_>) {
-        for (role, flags) in Role::BOTH.into_iter().zip(&mut self.has_data) {
-            subframe.mac.who_has_data(&subframe.context, role, flags);
-        }
-    }
-
-    pub fn share(&mut self, subframe: &mut Subframe<'_>) {
-        if subframe.mac.sharing != Sharing::Relay {
-            self.read_queues(subframe);
-            return subframe.decide_best_modes(self);
-        }
-        if subframe.mac.queues.exist() {
-            self.read_queues(subframe);
-        }
-        let weights = self.weights();
+    #[inline(always)]
+    fn relay(&self, couple: Candidate, rates: Rates) -> Offer {
+        let (weight, cu_has_data) = self.active[couple.row];
+        let d2d_rate = if couple.pair_has_data { rates.d2d } else { 0.0 };
         // Time that the CU cannot fill goes to the pair, so an idle CU may as well keep the subframe for what arrives.
-        let is_idle = |cu: usize| self.has_data[0].get(cu) == Some(&0.0);
-        subframe.decide_for_all(|cu, rates| f64::from((rates.d2d > weights[cu] * rates.cu) & !is_idle(cu)));
-    }
-
-    pub fn save(&self, fields: &mut Fields) {
-        fields.put("weights", self.for_minimum.clone());
-        if !self.for_own_link.is_empty() {
-            fields.put("own_link_weights", self.for_own_link.clone());
+        let goes_to_pair = if self.only_relays {
+            (rates.d2d > weight * rates.cu) & cu_has_data
+        } else {
+            d2d_rate > weight * rates.cu
+        };
+        Offer {
+            utility: (weight * rates.cu).max(d2d_rate) - weight * rates.direct,
+            share: goes_to_pair.into(),
         }
     }
 
-    pub fn restore(&mut self, fields: &Fields) -> Restored {
-        self.for_minimum = fields.get("weights")?;
-        self.for_own_link = fields.optional("own_link_weights")?.unwrap_or_default();
-        Ok(())
-    }
-}
-
-/// What a relaying couple adds to the weighted sum of rates.
-#[inline(always)]
-fn worth(weight: f64, rates: Rates, d2d_rate: f64) -> f64 {
-    (weight * rates.cu).max(d2d_rate) - weight * rates.direct
-}
-
-impl Valuation for Weights {
-    #[inline]
-    fn relay(&self, cu: usize, pair: usize, rates: Rates) -> Offer {
-        let weight = self.weights()[cu] * self.has_data[0][cu];
-        let d2d_rate = rates.d2d * self.has_data[1][pair];
-        Offer { worth: worth(weight, rates, d2d_rate), share: f64::from(d2d_rate > weight * rates.cu) }
-    }
-
-    fn underlay(&self, cu: usize, pair: usize, snrs: UnderlaySnrs, steps: Option<&Steps>) -> Offer {
-        if self.has_data[1][pair] == 0.0 {
-            return Offer { worth: 0.0, share: 0.0 };
+    fn underlay(&self, couple: Candidate, options: UnderlayOptions<'_>) -> Offer {
+        if !couple.pair_has_data {
+            return Offer { utility: 0.0, share: 0.0 };
         }
-        let weight = self.weights()[cu] * self.has_data[0][cu];
-        let best = snrs.best_for(weight, steps);
-        let worth = weight * (best.cu_rate - snrs.at(0.0, steps).cu_rate) + best.d2d_rate;
-        Offer { worth: worth.max(0.0), share: best.power }
+        let (weight, _) = self.active[couple.row];
+        let best = options.best_for(weight);
+        let utility = weight * (best.cu_rate - options.at(0.0).cu_rate) + best.d2d_rate;
+        Offer { utility: utility.max(0.0), share: best.power }
+    }
+
+    fn has_fractions(&self) -> bool {
+        false
     }
 }

@@ -2,9 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::scheme::frame::Frame;
-use crate::scheme::interface::Scheme;
-use crate::scheme::subframe::Subframe;
+use crate::scheme::{Frame, Scheme, Subframe};
 
 /// Never pairs.
 #[derive(Serialize, Deserialize)]

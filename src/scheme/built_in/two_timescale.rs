@@ -1,11 +1,9 @@
 //! The paper's scheme: it pairs once a frame on mean gains, and shares subframes by a policy.
 
-use super::rule::PairingRule;
+use super::pairing_rule::PairingRule;
 use crate::fields::{Fields, Restored};
-use crate::scheme::frame::Frame;
-use crate::scheme::interface::Scheme;
 use crate::scheme::saved::{SavedPolicy, SavedScheme};
-use crate::scheme::subframe::Subframe;
+use crate::scheme::{Frame, Scheme, Sharing, Subframe};
 
 pub struct TwoTimescale {
     pub pairing: PairingRule,
@@ -14,6 +12,7 @@ pub struct TwoTimescale {
     /// The built-in policies have settings, but no state.
     pub policy_has_state: bool,
     pub report_every: u64,
+    pub sharing: Sharing,
 }
 
 impl Scheme for TwoTimescale {
@@ -35,6 +34,10 @@ impl Scheme for TwoTimescale {
 
     fn report_every(&self) -> u64 {
         self.report_every
+    }
+
+    fn sharing(&self) -> Sharing {
+        self.sharing
     }
 }
 

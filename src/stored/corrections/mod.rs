@@ -9,7 +9,7 @@ use crate::channel::Fading;
 use crate::link::Margin;
 use crate::mobility::Role;
 use crate::scenario::Point;
-use crate::scheme::{Family, SchemeSettings};
+use crate::scheme::{Family, SchemeSettings, Sharing};
 
 /// One scheme at one sweep point, as a correction judges it.
 pub struct Subject<'a> {
@@ -57,6 +57,38 @@ const CORRECTIONS: &[Correction] = &[
             matches!(link.margin(), Some(Margin::OuterLoop(_))) && !subject.has_true_reports()
         },
     },
+    Correction {
+        name: |_| "a handover threw away a user's queue, margin and what it was owed".to_owned(),
+        touches: |subject| subject.may_hand_over(),
+    },
+    Correction {
+        name: |_| "after a handover, a user interfered with itself".to_owned(),
+        touches: |subject| subject.may_hand_over(),
+    },
+    Correction {
+        name: |_| "reports held the exact interference, however late, rounded or lost they were".to_owned(),
+        touches: |Subject { point, .. }| {
+            let signaling = &point.scenario.signaling;
+            point.cells() > 1 && (!signaling.has_exact_reports() || signaling.csi_delay_subframes > 1)
+        },
+    },
+    Correction {
+        name: |_| "`Instant` had two payoffs, which disagreed".to_owned(),
+        touches: |subject| {
+            let may_differ = !subject.point.scenario.radio.link.is_shannon()
+                || Role::BOTH.into_iter().any(|role| subject.has_packets(role));
+            subject.scheme.is_instant() && subject.scheme.sharing() == Sharing::Relay && may_differ
+        },
+    },
+    Correction {
+        name: |_| "under underlay, a pair's buffer report was paid for but read a period late".to_owned(),
+        touches: |subject| {
+            let Subject { scheme, .. } = subject;
+            scheme.family() == Family::PerSubframe
+                && scheme.sharing() != Sharing::Relay
+                && subject.has_packets(Role::D2d)
+        },
+    },
 ];
 
 /// The revision of the results that this build computes.
@@ -72,7 +104,11 @@ impl Subject<'_> {
             && scheme.report_every() == 1
             && scheme.family() != Family::Custom;
         let is_steady = point.scenario.channel.fading == Fading::Off && point.is_static();
-        point.cells() == 1 && signaling.feedback().is_exact() && (are_fresh || is_steady)
+        point.cells() == 1 && signaling.has_exact_reports() && (are_fresh || is_steady)
+    }
+
+    fn may_hand_over(&self) -> bool {
+        self.point.cells() > 1 && !self.point.is_static()
     }
 
     fn has_packets(&self, role: Role) -> bool {

@@ -1,0 +1,199 @@
+//! Grants: who sends on each CU's channel, for what share of the subframe, at what power and with which MCS.
+//!
+//! All grants stand in one list of *slots*, in three parts of whole vectors: each CU's, each relaying pair's, and
+//! those of the pairs that underlay. The first two parts go by row. A grant stands until the next reports.
+
+use serde::{Deserialize, Serialize};
+
+use super::partners::Partners;
+use crate::fields::{Fields, Restored};
+use crate::math::lanes::LANES;
+use crate::mobility::{Column, PairId, PerCu, Population, PresenceChange, Role, Row, User};
+
+/// How a couple uses the CU's channel.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Sharing {
+    /// The DT relays for the CU, and the two take turns.
+    #[default]
+    Relay,
+    /// The pair sends all the time at a lower power, and does not relay.
+    Underlay,
+    /// Each couple takes the mode with the larger payoff.
+    Either,
+}
+
+impl Sharing {
+    /// The links of a couple that run from its CU to its pair: to the DT for relaying, and to the DR for underlay.
+    pub(crate) fn links_between(self) -> usize {
+        if self == Self::Either { 2 } else { 1 }
+    }
+}
+
+/// A pair sends on a CU's channel all the time, and does not relay.
+#[derive(Clone, Copy, Debug)]
+pub struct UnderlayGrant {
+    pub row: Row,
+    pub column: Column,
+    pub pair: PairId,
+    /// A share of its full power.
+    pub power: f64,
+    /// That of its MCS, on an `Adaptive` link.
+    pub efficiency: f32,
+}
+
+/// One entry of the list.
+#[derive(Clone, Copy)]
+pub struct Grant {
+    pub slot: usize,
+    /// The CU whose channel it is on.
+    pub row: Row,
+    pub sender: User,
+    /// The sender's row or column.
+    pub place: usize,
+    /// The pair's power, if it underlays.
+    pub underlay_power: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Grants {
+    pub partners: Partners,
+    /// α, the relaying pair's share of the subframe; the CU has the rest.
+    pub shares: PerCu<f64>,
+    /// The efficiencies of the MCSs, in bit/s/Hz, on an `Adaptive` link. A CU has one for its direct link and one for
+    /// each hop through its relay, and takes the better way.
+    pub direct_efficiencies: PerCu<f32>,
+    pub hop_efficiencies: PerCu<f32>,
+    pub pair_efficiencies: PerCu<f32>,
+    /// In order of row, once the scheme has decided. A CU that is in it has no partner.
+    pub underlay: Vec<UnderlayGrant>,
+}
+
+impl Grants {
+    pub fn new(rows: usize) -> Self {
+        Self {
+            partners: Partners::new(rows),
+            shares: PerCu::new(rows, 0.0),
+            direct_efficiencies: PerCu::new(rows, 0.0),
+            hop_efficiencies: PerCu::new(rows, 0.0),
+            pair_efficiencies: PerCu::new(rows, 0.0),
+            underlay: Vec::new(),
+        }
+    }
+
+    /// Leaves every CU alone.
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.partners.clear();
+        self.shares.reset();
+        self.underlay.clear();
+    }
+
+    /// Lets a pair underlay, unless it has no power.
+    pub fn add_underlay(&mut self, row: Row, column: Column, power: f64, population: &Population) {
+        if power > 0.0 {
+            self.underlay.push(UnderlayGrant {
+                row,
+                column,
+                pair: population.pair_in(column),
+                power,
+                efficiency: 0.0,
+            });
+        }
+    }
+
+    /// The number of slots in each of the first two parts.
+    #[inline(always)]
+    pub fn width(&self) -> usize {
+        self.partners.vectors().len() * LANES
+    }
+
+    /// `None` for a spare slot, and for that of a relay which the CU does not have.
+    #[inline(always)]
+    pub fn get(&self, slot: usize, population: &Population) -> Option<Grant> {
+        let width = self.width();
+        if slot < width {
+            let sender = User::cu(*population.present(Role::Cu).get(slot)?);
+            Some(Grant { slot, row: Row(slot), sender, place: slot, underlay_power: None })
+        } else if slot < 2 * width {
+            let row = Row(slot - width);
+            let pair = self.partners.of(row)?;
+            Some(Grant {
+                slot,
+                row,
+                sender: pair.into(),
+                place: population.column_of(pair)?.0,
+                underlay_power: None,
+            })
+        } else {
+            let UnderlayGrant { row, column, pair, power, .. } = *self.underlay.get(slot - 2 * width)?;
+            Some(Grant { slot, row, sender: pair.into(), place: column.0, underlay_power: Some(power) })
+        }
+    }
+
+    /// All grants, in order of slot.
+    #[inline]
+    pub fn iter(&self, population: &Population) -> impl Iterator<Item = Grant> {
+        (0..2 * self.width() + self.underlay.len()).filter_map(|slot| self.get(slot, population))
+    }
+
+    /// Follows an arrival or a departure. A CU that changes its cell keeps the MCS of its direct link until the next
+    /// reports, and one whose partner leaves goes back to that link.
+    pub fn transfer(&mut self, change: PresenceChange, direct_efficiency: &mut Option<f32>) {
+        self.partners.transfer(change, &mut None);
+        self.shares.update(change);
+        self.direct_efficiencies.transfer(change, direct_efficiency);
+        self.hop_efficiencies.update(change);
+        self.pair_efficiencies.update(change);
+        self.underlay
+            .retain(|grant| change.vacated_row() != Some(grant.row) && change.user != grant.pair.into());
+        for grant in &mut self.underlay {
+            let place = if change.user.role == Role::Cu { &mut grant.row.0 } else { &mut grant.column.0 };
+            if *place >= change.place {
+                *place = if change.arrives { *place + 1 } else { *place - 1 };
+            }
+        }
+        let deserted = self.partners.couples().find(|&(_, pair)| change.user == pair.into());
+        if let Some((row, _)) = deserted {
+            self.partners.set(row, None);
+            self.shares[row] = 0.0;
+            self.hop_efficiencies[row] = 0.0;
+            self.pair_efficiencies[row] = 0.0;
+        }
+    }
+
+    pub fn save(&self) -> Fields {
+        let mut fields = Fields::default();
+        self.partners.save(&mut fields, "partners");
+        self.shares.save(&mut fields, "shares");
+        self.direct_efficiencies.save(&mut fields, "direct_steps");
+        self.hop_efficiencies.save(&mut fields, "relayed_steps");
+        self.pair_efficiencies.save(&mut fields, "d2d_steps");
+        if !self.underlay.is_empty() {
+            let saved = |grant: &UnderlayGrant| (grant.row.0, grant.pair.0, grant.power, grant.efficiency);
+            fields.put("underlay", Vec::from_iter(self.underlay.iter().map(saved)));
+        }
+        fields
+    }
+
+    pub fn restored(fields: &Fields, population: &Population) -> Restored<Self> {
+        let mut grants = Self::new(population.size().0);
+        grants.partners.restore(fields, "partners", population)?;
+        grants.shares.restore(fields, "shares")?;
+        grants.direct_efficiencies.restore(fields, "direct_steps")?;
+        grants.hop_efficiencies.restore(fields, "relayed_steps")?;
+        grants.pair_efficiencies.restore(fields, "d2d_steps")?;
+        for (row, pair, power, efficiency) in fields.optional::<Vec<_>>("underlay")?.unwrap_or_default() {
+            let column = population.column_of(PairId(pair)).filter(|_| row < population.size().0);
+            let column = column.ok_or("`underlay` names a user who is absent")?;
+            grants.underlay.push(UnderlayGrant {
+                row: Row(row),
+                column,
+                pair: PairId(pair),
+                power,
+                efficiency,
+            });
+        }
+        Ok(grants)
+    }
+}

@@ -1,0 +1,9 @@
+//! Control messages: their sizes, the ledger that counts them, and the air time that they take.
+
+mod ledger;
+mod overhead;
+mod settings;
+
+pub use self::ledger::{Count, Ledger, Message};
+pub use self::overhead::rate_before_overhead;
+pub use self::settings::Signaling;
