@@ -12,7 +12,7 @@ use super::csi::LinkState;
 use super::grants::{Grant, Grants};
 use super::model::{Radio, or_ones};
 use crate::cooperation::{McsTable, Sharer, cu_rate, cu_sinr, pair_sinr, relayed_snr, shared_rates};
-use crate::math::lanes::{LANES, Lanes, in_vectors, lanes_in, load, splat, store, vectorised};
+use crate::math::lanes::{LANES, Lanes, in_vectors, load, splat, store, vectorised};
 use crate::math::wide::{Real, Wide};
 use crate::mobility::{PerCu, Population, Role, Row};
 use crate::traffic::Queues;
@@ -352,11 +352,15 @@ impl TransportBlocks {
         symbols: f64,
         data_share: f64,
     ) {
-        let backlogs = |vector: usize| -> [f64; LANES] {
-            let backlog = |grant: Grant| queues.backlog_bits(grant.sender.role, grant.place);
-            std::array::from_fn(|lane| grants.get(vector * LANES + lane, population).map_or(0.0, backlog))
-        };
         let width = self.width;
+        let backlogs = |vector: usize| {
+            let role = if vector < width { Role::Cu } else { Role::D2d };
+            let mut backlogs = [0.0; LANES];
+            grants.for_each_sender(vector, u64::MAX, population, |lane, place| {
+                backlogs[lane] = queues.backlog_bits(role, place)
+            });
+            backlogs
+        };
         let (cus, others) = self.vectors.split_at_mut(width);
         let (relays, underlay) = others.split_at_mut(width);
         vectorised!(simd => {
@@ -407,11 +411,9 @@ impl TransportBlocks {
             self.cu_had_data[Row(row)] = f64::from(queues.backlog_bits(Role::Cu, row) > 0.0);
         }
         vectorised!(simd => for (vector, blocks) in self.vectors.iter().enumerate() {
-            for lane in lanes_in(Wide::load(simd, &blocks.rates).positive_lanes()) {
-                if let Some(grant) = grants.get(vector * LANES + lane, population) {
-                    queues.serve(grant.sender.role, grant.place, blocks.rates[lane] * symbols, end);
-                }
-            }
+            let role = if vector < self.width { Role::Cu } else { Role::D2d };
+            let lanes = queues.of(role).map_or(0, |_| Wide::load(simd, &blocks.rates).positive_lanes());
+            grants.for_each_sender(vector, lanes, population, |lane, place| queues.serve(role, place, blocks.rates[lane] * symbols, end));
         });
         for row in (0..rows).map(Row) {
             self.cu_wants_more[row] = f64::from(!queues.cu_is_served(row));
@@ -438,18 +440,27 @@ impl TransportBlocks {
             let count = &mut self.counts[usize::from(!is_cu)];
             count.sent += sent.count_ones();
             count.lost += (sent & !decoded).count_ones();
-            for lane in lanes_in(if link.olla.is_on() { sent } else { 0 }) {
-                let Some(grant) = grants.get(vector * LANES + lane, population) else { continue };
-                let rate = blocks.sent[lane];
-                let efficiency = if is_cu { rate * (1.0 + self.relayed[grant.row]) } else { rate };
-                link.olla.acknowledge(
-                    simd,
-                    grant.sender.role,
-                    grant.place,
-                    [rate, efficiency],
-                    decoded >> lane & 1 == 1,
-                );
+            if !link.olla.is_on() {
+                continue;
             }
+            let (role, relayed) =
+                if is_cu { (Role::Cu, &self.relayed.vectors()[vector]) } else { (Role::D2d, &[0.0; LANES]) };
+            grants.for_each_sender(
+                vector,
+                sent,
+                population,
+                #[inline(always)]
+                |lane, place| {
+                    let rate = blocks.sent[lane];
+                    link.olla.acknowledge(
+                        simd,
+                        role,
+                        place,
+                        [rate, rate * (1.0 + relayed[lane])],
+                        decoded >> lane & 1 == 1,
+                    );
+                },
+            );
         }
     }
 

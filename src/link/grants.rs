@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::partners::Partners;
 use crate::fields::{Fields, Restored};
-use crate::math::lanes::LANES;
+use crate::math::lanes::{LANES, lanes_in};
 use crate::mobility::{Column, PairId, PerCu, Population, PresenceChange, Role, Row, User};
 
 /// How a couple uses the CU's channel.
@@ -49,8 +49,6 @@ pub struct Grant {
     /// The CU whose channel it is on.
     pub row: Row,
     pub sender: User,
-    /// The sender's row or column.
-    pub place: usize,
     /// The pair's power, if it underlays.
     pub underlay_power: Option<f64>,
 }
@@ -102,39 +100,49 @@ impl Grants {
         }
     }
 
-    /// The number of slots in each of the first two parts.
+    /// Calls `visit` with the lane, and the sender's row or column, of each grant in one vector of slots whose bit in
+    /// `lanes` is set. Spare slots have no grant, and nor has that of a relay which the CU does not have.
     #[inline(always)]
-    pub fn width(&self) -> usize {
-        self.partners.vectors().len() * LANES
-    }
-
-    /// `None` for a spare slot, and for that of a relay which the CU does not have.
-    #[inline(always)]
-    pub fn get(&self, slot: usize, population: &Population) -> Option<Grant> {
-        let width = self.width();
-        if slot < width {
-            let sender = User::cu(*population.present(Role::Cu).get(slot)?);
-            Some(Grant { slot, row: Row(slot), sender, place: slot, underlay_power: None })
-        } else if slot < 2 * width {
-            let row = Row(slot - width);
-            let pair = self.partners.of(row)?;
-            Some(Grant {
-                slot,
-                row,
-                sender: pair.into(),
-                place: population.column_of(pair)?.0,
-                underlay_power: None,
-            })
+    pub fn for_each_sender(
+        &self,
+        vector: usize,
+        lanes: u64,
+        population: &Population,
+        mut visit: impl FnMut(usize, usize),
+    ) {
+        let partners = self.partners.vectors();
+        let up_to = |count: usize| lanes_in(lanes & ((1 << count.min(LANES)) - 1));
+        if vector < partners.len() {
+            for lane in up_to(population.size().0 - vector * LANES) {
+                visit(lane, vector * LANES + lane);
+            }
+        } else if let Some(partners) = partners.get(vector - partners.len()) {
+            for lane in up_to(LANES) {
+                if let Some(column) = partners[lane].pair().and_then(|pair| population.column_of(pair)) {
+                    visit(lane, column.0);
+                }
+            }
         } else {
-            let UnderlayGrant { row, column, pair, power, .. } = *self.underlay.get(slot - 2 * width)?;
-            Some(Grant { slot, row, sender: pair.into(), place: column.0, underlay_power: Some(power) })
+            let underlay = &self.underlay[(vector - 2 * partners.len()) * LANES..];
+            for lane in up_to(underlay.len()) {
+                visit(lane, underlay[lane].column.0);
+            }
         }
     }
 
-    /// All grants, in order of slot.
+    /// Calls `visit` with each grant, in order of slot.
     #[inline]
-    pub fn iter(&self, population: &Population) -> impl Iterator<Item = Grant> {
-        (0..2 * self.width() + self.underlay.len()).filter_map(|slot| self.get(slot, population))
+    pub fn for_each(&self, population: &Population, mut visit: impl FnMut(Grant)) {
+        let width = self.partners.vectors().len() * LANES;
+        for (row, cu) in population.cus() {
+            visit(Grant { slot: row.0, row, sender: cu.into(), underlay_power: None });
+        }
+        for (row, pair) in self.partners.couples() {
+            visit(Grant { slot: width + row.0, row, sender: pair.into(), underlay_power: None });
+        }
+        for (slot, &UnderlayGrant { row, pair, power, .. }) in (2 * width..).zip(&self.underlay) {
+            visit(Grant { slot, row, sender: pair.into(), underlay_power: Some(power) });
+        }
     }
 
     /// Follows an arrival or a departure. A CU that changes its cell keeps the MCS of its direct link until the next

@@ -126,7 +126,7 @@ impl LinkModel {
     }
 
     /// Moves the true gains to `subframe`, and the measured ones to their own, earlier one.
-    #[inline]
+    #[inline(always)]
     pub fn seek(&mut self, view: ChannelView<'_>, subframe: u64) {
         let measured_in = subframe as i64 - i64::from(self.delay_subframes);
         self.gains.seek(view, subframe as i64);

@@ -22,6 +22,7 @@ impl Partner {
 #[derive(Clone, Debug)]
 pub struct Partners {
     by_row: PerCu<Partner>,
+    count: usize,
     /// Whether they are expected to stay for many subframes. It changes only the speed.
     pub are_lasting: bool,
 }
@@ -34,7 +35,7 @@ impl Default for Partners {
 
 impl Partners {
     pub fn new(rows: usize) -> Self {
-        Self { by_row: PerCu::new(rows, Partner::NOBODY), are_lasting: false }
+        Self { by_row: PerCu::new(rows, Partner::NOBODY), count: 0, are_lasting: false }
     }
 
     #[inline]
@@ -44,6 +45,7 @@ impl Partners {
 
     #[inline]
     pub fn set(&mut self, row: Row, pair: Option<PairId>) {
+        self.count = self.count + usize::from(pair.is_some()) - usize::from(self.of(row).is_some());
         self.by_row[row] = pair.map_or(Partner::NOBODY, |pair| Partner(pair.0 as u32));
     }
 
@@ -60,10 +62,7 @@ impl Partners {
     /// The number of couples.
     #[inline]
     pub fn count(&self) -> usize {
-        let in_vector = |vector: &[Partner; LANES]| {
-            vector.iter().map(|&partner| u32::from(partner != Partner::NOBODY)).sum::<u32>()
-        };
-        self.vectors().iter().map(in_vector).sum::<u32>() as usize
+        self.count
     }
 
     #[inline(always)]
@@ -96,18 +95,19 @@ impl Partners {
             *self = other.clone();
         }
         self.by_row.copy_from(other.by_row.padded());
-        self.are_lasting = other.are_lasting;
+        (self.count, self.are_lasting) = (other.count, other.are_lasting);
     }
 
     #[inline(always)]
     pub fn clear(&mut self) {
         self.by_row.reset();
-        self.are_lasting = false;
+        (self.count, self.are_lasting) = (0, false);
     }
 
     /// Follows a CU's arrival or departure. A pair that has left is still named.
     pub fn transfer(&mut self, change: PresenceChange, carried: &mut Option<Partner>) {
         self.by_row.transfer(change, carried);
+        self.count = self.couples().count();
     }
 
     pub fn save(&self, fields: &mut Fields, name: &str) {

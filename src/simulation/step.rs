@@ -272,7 +272,7 @@ impl Network {
             for scheme in schemes {
                 scheme.rehearse(&mut shared.context(&self.world, scheme.index));
                 let Some(interference) = &shared.link.interference else { continue };
-                for grant in scheme.mac.grants.iter(&shared.population) {
+                scheme.mac.grants.for_each(&shared.population, |grant| {
                     let (top_power, power) = scheme.blocks.powers(grant);
                     interference.announce(
                         &mut self.world.transmitters[scheme.index],
@@ -281,7 +281,7 @@ impl Network {
                         top_power,
                         power,
                     );
-                }
+                });
             }
         }
         for transmitters in &mut self.world.transmitters {

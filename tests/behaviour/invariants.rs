@@ -240,7 +240,7 @@ fn the_example_copy_of_average_gives_the_bytes_of_the_built_in_one() {
             let files = run_with_logs(&registry, &mix.scenario(&[scheme]), &[]).files("out");
             BTreeMap::from_iter(files.into_iter().filter(|(name, _)| name.extension().is_some_and(|kind| kind == "csv")))
         });
-        prop_assert!(built_in.len() >= 10);
+        prop_assert!(["replications.csv", "subframes.csv"].iter().all(|name| built_in.contains_key(std::path::Path::new(name))));
         for (name, bytes) in built_in {
             prop_assert!(copy[&name] == bytes, "{}", name.display());
         }

@@ -16,7 +16,9 @@ const TOTAL: usize = 600;
 const FRAME: usize = 100;
 /// Each user's place, and the subframes in which it is there.
 const CUS: [(i32, i32, Range<usize>); 3] = [(450, 0, 0..TOTAL), (0, 480, 0..350), (-700, 0, 130..TOTAL)];
-const PAIRS: [(i32, i32, Range<usize>); 3] = [(250, 0, 0..420), (0, 260, 0..TOTAL), (-300, 0, 150..TOTAL)];
+/// The last pair is too far away to relay, so that it may starve.
+const PAIRS: [(i32, i32, Range<usize>); 4] =
+    [(250, 0, 0..420), (0, 260, 0..TOTAL), (-300, 0, 150..TOTAL), (0, -2000, 0..TOTAL)];
 
 fn trace(users: &[(i32, i32, Range<usize>)]) -> String {
     let row = |(id, (x, y, stay)): (usize, &(i32, i32, Range<usize>))| {

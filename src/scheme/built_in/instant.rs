@@ -32,8 +32,9 @@ impl<const ONLY_RELAYS: bool> Utility for Instant<ONLY_RELAYS> {
     fn relay(&self, couple: Candidate, rates: Rates) -> Offer {
         let rounded = |value: f64| if ONLY_RELAYS { f64::from(value as f32) } else { value };
         let (target_rate, cu_has_data) = self.targets[couple.row];
-        let left =
-            if target_rate == 0.0 { 1.0 } else { rounded(1.0 - rounded(rounded(target_rate) / rates.cu)) };
+        // A CU with no target leaves all the time, even if it has no rate.
+        let cu_rate: f64 = (rates.cu as f32).max(f32::MIN_POSITIVE).into();
+        let left = rounded(1.0 - rounded(rounded(target_rate) / cu_rate));
         let d2d_rate = if couple.pair_has_data { rounded(left * rates.d2d) } else { 0.0 };
         // Time that the CU cannot fill goes to the pair, so an idle CU may as well keep the subframe for what arrives.
         let share = if ONLY_RELAYS {

@@ -78,8 +78,8 @@ pub struct Mac {
     has_sent_decisions: bool,
     /// By column: whether the pair has a grant. Empty until a single decision needs to know.
     pub(super) busy_pairs: Vec<bool>,
-    /// By column, in whole vectors: whether the pair last reported anything to send.
-    pub(super) pairs_with_data: Vec<bool>,
+    /// By column, in whole vectors: 1 if the pair last reported anything to send, and else 0.
+    pub(super) pairs_with_data: Vec<f32>,
     /// The first rule that the scheme broke.
     violation: Option<String>,
 }

@@ -40,7 +40,8 @@ pub trait Utility {
         Offer { utility: -1.0, share: 0.0 }
     }
 
-    /// Whether a relaying pair's share may be other than 0 or 1, which costs more bits to signal.
+    /// Whether a relaying pair's share may be other than 0 or 1, which costs more bits to signal. Only then may an
+    /// overhead above its forecast part a couple again.
     fn has_fractions(&self) -> bool {
         true
     }
@@ -358,9 +359,12 @@ impl Subframe<'_> {
         // The couples of a pairing cannot clash, so who is busy is worked out only when a single decision is made.
         if mac.busy_pairs.is_empty() {
             mac.busy_pairs.resize(population.size().1, false);
-            for grant in mac.grants.iter(population).filter(|grant| grant.sender.role == Role::D2d) {
-                mac.busy_pairs[grant.place] = true;
-            }
+            mac.grants.for_each(population, |grant| {
+                if let Some(column) = population.find(grant.sender).filter(|_| grant.sender.role == Role::D2d)
+                {
+                    mac.busy_pairs[column] = true;
+                }
+            });
         }
         mac.has_decided = true;
     }
@@ -637,7 +641,7 @@ impl Subframe<'_> {
         );
         // If the overhead turns out higher than forecast, the couples whom that makes unacceptable part again.
         let real_share = forecast.after_pairing(self.mac, self.context.population());
-        if real_share < data_share && !pairing.is_blind() {
+        if forecast.has_fractions && real_share < data_share && !pairing.is_blind() {
             utility.prepare(self, real_share);
             let mut couples = std::mem::take(&mut self.mac.couples.list);
             couples
@@ -693,12 +697,15 @@ impl Subframe<'_> {
     fn read_pair_queues(&mut self) {
         let Mac { pairs_with_data, link, .. } = self.mac;
         let pairs = self.context.population().size().1;
-        pairs_with_data.resize(pairs.next_multiple_of(WIDTH), true);
+        pairs_with_data.resize(pairs.next_multiple_of(WIDTH), 1.0);
         for (column, has_data) in
             pairs_with_data[..link.queues.of(Role::D2d).map_or(0, <[_]>::len)].iter_mut().enumerate()
         {
-            *has_data =
-                link.queues.last_report(Role::D2d, column).is_none_or(|queue| queue.backlog_bits > 0.0);
+            *has_data = link
+                .queues
+                .last_report(Role::D2d, column)
+                .is_none_or(|queue| queue.backlog_bits > 0.0)
+                .into();
         }
     }
 
@@ -747,7 +754,7 @@ impl Subframe<'_> {
                         // The last pair is repeated to fill whole vectors.
                         let column = (first + lane).min(pairs.len() - 1);
                         let rates = Rates::widened([direct, cu_rates[lane], d2d_rates[lane]]);
-                        payoffs[lane] = payoff(Candidate { row, column, pair_has_data: has_data[lane] }, rates);
+                        payoffs[lane] = payoff(Candidate { row, column, pair_has_data: has_data[lane] > 0.0 }, rates);
                     }
                     payoffs
                 });
@@ -809,8 +816,8 @@ impl Subframe<'_> {
 }
 
 #[inline(always)]
-fn candidate(row: Row, column: Column, pairs_with_data: &[bool]) -> Candidate {
-    Candidate { row: row.0, column: column.0, pair_has_data: pairs_with_data[column.0] }
+fn candidate(row: Row, column: Column, pairs_with_data: &[f32]) -> Candidate {
+    Candidate { row: row.0, column: column.0, pair_has_data: pairs_with_data[column.0] > 0.0 }
 }
 
 /// What a `payoff` counts for, if its CU has `listed` candidates among all `pairs`.
