@@ -18,7 +18,7 @@ use crate::mobility::{PerCu, Population, Role, Row};
 use crate::traffic::Queues;
 use crate::units::Time;
 
-/// The rates at which blocks are sent, and the same for those that are decoded, or else 0.
+/// For each block: the rate at which it is sent, and the rate that it delivers, which is 0 if it is lost.
 ///
 /// It needs nothing but a block's MCS and an SINR, so a block can be kept, and decoded again in a later subframe.
 #[inline(always)]
@@ -482,7 +482,7 @@ impl TransportBlocks {
         }
     }
 
-    /// The blocks of a CU and of its relaying pair. A side that had no time has none, and nor has any under `Shannon`.
+    /// The blocks of a CU and of its relaying pair. `None` under `Shannon`, and for a side that had no air time.
     pub fn outcomes(&self, table: Option<&McsTable>, row: Row) -> [Option<BlockOutcome>; 2] {
         [(0, 1.0 + self.relayed[row]), (self.width, 1.0)].map(|(first_vector, hops)| {
             let (blocks, lane) = (&self.vectors[first_vector + row.0 / LANES], row.0 % LANES);

@@ -179,6 +179,12 @@ impl Csi<'_> {
         self.reports.book(request);
     }
 
+    /// See [`Reports::book_candidates_for_relaying`].
+    #[inline]
+    pub fn book_candidates_for_relaying(&mut self) {
+        self.reports.book_candidates_for_relaying();
+    }
+
     /// Receives reports that the choice of MCSs will need.
     #[inline(always)]
     pub fn receive(&mut self, request: Request<'_>) {

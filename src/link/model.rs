@@ -36,7 +36,7 @@ impl Impairments {
     }
 }
 
-/// Each `measured_` field is present only if it differs from its namesake.
+/// A `measured_` field is `None` if the reports can be read from the true values in the field before it.
 pub struct LinkModel {
     pub(super) gains: GainCache,
     /// Reports may be older than the true gains, or need SNRs where those need only rates.

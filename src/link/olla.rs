@@ -20,19 +20,19 @@ const REMEMBERED_BLOCKS: f64 = 2000.0;
 /// Plans never count on less of what is sent getting through.
 const LEAST_SUCCESS: f64 = 0.05;
 
-/// One user's margin, and the record of its blocks that plans go by.
+/// One user's SINR offset, and the statistics of its recent blocks, from which plans take its mean offset and its BLER.
 #[derive(Clone, Copy)]
 pub struct OllaState {
     /// The margin, as the factor by which reported SINRs are lowered.
     pub sinr_offset: f64,
-    /// Sums over the user's blocks, in which old ones fade: of 1, the offset, the rate sent and the rate lost.
+    /// Exponentially weighted sums over the user's blocks: their number, their offsets, the rates sent and the rates lost.
     pub record: [f64; 4],
 }
 
 /// What one role's loops have done in a cell since the start of the run, counted in lost blocks.
 pub struct OllaTotals {
     pub losses: f64,
-    /// The losses beyond the target that it took to raise the margins to where they are.
+    /// The present margins as a number of lost blocks: so many losses above the BLER target raise them from 0 dB.
     pub losses_in_margins: f64,
     pub losses_at_ceiling: f64,
 }

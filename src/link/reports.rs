@@ -1,6 +1,6 @@
 //! Reports of channel state information (CSI): what one scheme's base station has paid for, and what it has received.
 //!
-//! [`Reports::receive`] is the only way from the channel to a scheme. It books what is not yet paid for, and then makes
+//! [`Reports::receive`] is the only way by which an instantaneous gain reaches a scheme. It books what is not yet paid for, and then makes
 //! each report: the SINR as it was measured, interference included, rounded down to a level about the link's mean, and
 //! perhaps lost. In place of a lost report the BS keeps the last one that arrived, or else takes that mean.
 //!
@@ -247,7 +247,8 @@ impl<'a> Reports<'a> {
     pub fn book(&mut self, request: Request<'_>) {
         let population = self.population();
         match request {
-            Request::OwnLinks | Request::Candidates | Request::Partners(_) if self.is_paid(request) => {}
+            Request::OwnLinks | Request::Candidates | Request::Partners(_) | Request::Underlay(..)
+                if self.is_paid(request) => {}
             Request::OwnLinks => {
                 self.store.paid.own_links = true;
                 let cus = population.size().0;
@@ -264,11 +265,13 @@ impl<'a> Reports<'a> {
                     located(partners, population).for_each(|(row, column)| self.book_couple(row, column));
                 }
             }
-            Request::Couple(row, column) => self.book_couple(row, column),
+            Request::Couple(row, column) => {
+                self.book_relay_links(self.is_paid_candidate(row, column).into());
+                self.book_couple(row, column);
+            }
             Request::Underlay(row, column) => {
-                if self.store.paid.underlay.insert([row.0, column.0, column.0]) {
-                    self.book_couples(1, [population.pair_in(column)].into_iter());
-                }
+                self.store.paid.underlay.insert([row.0, column.0, column.0]);
+                self.book_couples(1, [population.pair_in(column)].into_iter());
             }
             Request::BetweenPairs(row, from, to) => {
                 let is_new = self.store.paid.underlay.insert([row.0, from.0, to.0]);
@@ -288,9 +291,30 @@ impl<'a> Reports<'a> {
         }
         self.book_couples(couples, population.pairs().map(|(_, pair)| pair).take(couples));
         if self.store.sharing != Sharing::Underlay {
-            // Partners then change in most subframes, so their true gains come cheapest from a table too.
-            let LinkModel { gains, measured_gains, .. } = self.radio.model;
-            [gains].into_iter().chain(measured_gains).for_each(|gains| gains.fill_table(self.radio.view));
+            self.fill_tables();
+        }
+    }
+
+    /// Partners change in most subframes if all couples report, so their true gains come cheapest from a table too.
+    fn fill_tables(&mut self) {
+        let LinkModel { gains, measured_gains, .. } = self.radio.model;
+        [gains].into_iter().chain(measured_gains).for_each(|gains| gains.fill_table(self.radio.view));
+    }
+
+    /// Under `Underlay`, candidates do not report the link from CU to DT. This books it for so many `couples`.
+    fn book_relay_links(&mut self, couples: usize) {
+        if self.store.sharing == Sharing::Underlay {
+            self.ledger.book(Message::Gain, couples as u64);
+        }
+    }
+
+    /// Books the candidates' reports with all the links that relaying needs, whatever the scheme's sharing.
+    #[inline]
+    pub fn book_candidates_for_relaying(&mut self) {
+        self.book(Request::Candidates);
+        self.book_relay_links(self.store.candidate_counts(self.population()).0);
+        if self.store.sharing == Sharing::Underlay && self.store.shortlist.is_none() {
+            self.fill_tables();
         }
     }
 

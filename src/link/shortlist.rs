@@ -9,7 +9,7 @@ use crate::matching::{Matching, Optimal, Pairing, PayoffTable};
 use crate::mobility::{Column, PairId, Population, PresenceChange, Role, Row};
 use crate::random::Dice;
 
-/// How much a bit of the CU's mean rate counts beside a bit of payoff. It ranks the unacceptable couples.
+/// A couple's score is its payoff plus this weight times the CU's mean rate. It ranks the unacceptable couples.
 const CU_RATE_WEIGHT: f64 = 0.2;
 /// Added to every score, so that an assignment never leaves a CU out to give another a better pair.
 const BASE_SCORE: f64 = 1000.0;

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use d2dsim::{
-    Auction, ErrorKind, Frame, IfPresent, Policy, Registry, RunOptions, Scheme, Study, Subframe, Threshold,
-    Turn,
+    Auction, Candidate, ErrorKind, Frame, IfPresent, Offer, Optimal, Policy, Rates, Registry, RunOptions,
+    Scheme, Sharing, Study, Subframe, Threshold, Turn, Utility,
 };
 use serde::{Deserialize, Serialize};
 
@@ -105,4 +105,72 @@ fn a_scheme_that_breaks_a_rule_ends_the_run_with_an_error() {
         let message = study.run(&RunOptions::new(Lab::new("").path("out"))).unwrap_err().to_string();
         assert!(message.contains("the scheme `mine`") && message.contains(words), "{message}");
     }
+}
+
+/// A scheme that declares a sharing, may pair at a frame's start, and takes its turns by a function.
+#[derive(Serialize, Deserialize)]
+struct Sharer {
+    sharing: Sharing,
+    pairs_by_frames: bool,
+    #[serde(skip)]
+    turn: Option<fn(&mut Subframe<'_>)>,
+}
+
+impl Scheme for Sharer {
+    fn start_frame(&mut self, frame: &mut Frame<'_>) {
+        if self.pairs_by_frames {
+            frame.pair_up(&mut Optimal::default());
+        }
+    }
+
+    fn share_subframe(&mut self, subframe: &mut Subframe<'_>) {
+        self.turn.unwrap()(subframe);
+    }
+
+    fn sharing(&self) -> Sharing {
+        self.sharing
+    }
+}
+
+fn metric_of_sharer(
+    sharing: Sharing,
+    pairs_by_frames: bool,
+    turn: fn(&mut Subframe<'_>),
+    metric: &str,
+) -> f64 {
+    let registry =
+        Registry::new().scheme("s", move |_| Sharer { sharing, pairs_by_frames, turn: Some(turn) });
+    let scenario = r#"(time: (duration_s: 0.05), cellular: (count: 2), d2d: (count: 3), radio: (min_rate_bps_hz: 0.5),
+        schemes: {"s": Custom(name: "s")})"#;
+    let mut replication = start_with(&registry, scenario, &[]);
+    while !replication.is_finished() {
+        replication.step().unwrap();
+    }
+    replication.metric(0, metric).unwrap()
+}
+
+#[test]
+fn a_scheme_that_underlays_pays_once_for_each_gain_that_it_reads() {
+    let gains = |turn| metric_of_sharer(Sharing::Underlay, false, turn, "csi_reports");
+    // Each of the 2 CUs reports its own link, and each of the 6 couples three more.
+    assert_eq!(gains(|subframe| subframe.report_candidates()), 20.0);
+    assert_eq!(gains(|subframe| _ = (subframe.report_candidates(), subframe.report_underlay(1, 2))), 20.0);
+    assert_eq!(gains(|subframe| _ = (subframe.report_candidates(), subframe.report(1, 2))), 21.0);
+    assert_eq!(gains(|subframe| subframe.pair_up(&mut Optimal::default(), |_, _, rates| rates.d2d)), 26.0);
+}
+
+#[test]
+fn couples_that_underlay_for_the_frame_keep_their_grants_under_a_utility() {
+    struct Indifferent;
+    impl Utility for Indifferent {
+        fn prepare(&mut self, _: &mut Subframe<'_>, _: f64) {}
+
+        fn relay(&self, _: Candidate, _: Rates) -> Offer {
+            Offer { utility: 0.0, share: 0.0 }
+        }
+    }
+    let rate = |turn| metric_of_sharer(Sharing::Underlay, true, turn, "d2d_sum_rate");
+    let by_policy = rate(|subframe| subframe.apply_thresholds());
+    assert!(by_policy > 0.0);
+    assert_eq!(rate(|subframe| subframe.apply_utility(&mut Indifferent, None, 1)), by_policy);
 }

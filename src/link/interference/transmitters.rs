@@ -223,7 +223,8 @@ impl ActiveTransmitters {
     pub fn restore(&mut self, fields: &Fields) -> Restored {
         let channels: Vec<Vec<SavedSender>> = fields.get("senders")?;
         let energies: Vec<Vec<f64>> = fields.list("energies", channels.len())?;
-        let (earliest, later): (Option<Fields>, Option<Vec<Vec<Vec<SavedSender>>>>) =
+        type SavedChannels = Vec<Vec<SavedSender>>;
+        let (earliest, later): (Option<Fields>, Option<Vec<SavedChannels>>) =
             fields.optional("delayed")?.unzip();
         let exists = |&(is_cu, index, ..): &SavedSender| index < self.counts[usize::from(!is_cu)];
         let mut senders = channels.iter().chain(later.iter().flatten().flatten()).flatten();

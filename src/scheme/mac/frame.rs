@@ -44,7 +44,7 @@ impl<'a> Frame<'a> {
         self.context.population().present(Role::D2d)
     }
 
-    /// The current couples.
+    /// The current couples, less those that underlay for the whole frame.
     pub fn couples(&self) -> &[Couple] {
         self.mac.couples.list()
     }

@@ -52,6 +52,7 @@ pub trait Utility {
 /// Rates are those that the reports promise. A report holds an SINR, with other cells' interference as it was last
 /// measured. It may be old, rounded or lost, as the `signaling` keys say, and on an `Adaptive` link the user's margin
 /// comes off it. The charge for signaling is not taken off.
+/// Under [`Sharing::Either`], a couple's report has a fourth gain wherever these methods say three.
 /// Naming a user who is not present, or deciding twice about one, ends the run with an error.
 pub struct Subframe<'a> {
     context: StepContext<'a>,
@@ -98,7 +99,7 @@ impl<'a> Subframe<'a> {
         self.context.population().present(Role::D2d)
     }
 
-    /// The couples of the last pairing, less those in which somebody has left.
+    /// The couples of the last pairing, less those in which somebody has left and those that underlay for the whole frame.
     #[inline]
     pub fn couples(&self) -> &[Couple] {
         self.mac.couples.list()
@@ -477,11 +478,17 @@ impl Subframe<'_> {
             return false;
         }
         self.grant_relays();
+        self.grant_planned_underlay();
+        true
+    }
+
+    /// Lets the couples that underlay for the whole frame do so, at their planned powers.
+    #[inline(always)]
+    fn grant_planned_underlay(&mut self) {
         for place in 0..self.mac.couples.underlaid.len() {
             let (couple, power) = self.mac.couples.underlaid[place];
             self.grant_underlay(couple.row, couple.column, power);
         }
-        true
     }
 
     /// Sets each couple's share to `share(input)`, and returns how many of them are fractions.
@@ -575,7 +582,7 @@ impl Subframe<'_> {
         }
         let id = |ids: &[usize], place: usize| ids.get(place).copied().unwrap_or(0);
         let (cus, pairs) = (self.cus(), self.pairs());
-        self.report_candidates();
+        self.csi().book_candidates_for_relaying();
         self.read_pair_queues();
         self.match_relays(pairing, |couple, rates| {
             payoff(id(cus, couple.row), id(pairs, couple.column), rates)
@@ -585,7 +592,8 @@ impl Subframe<'_> {
 
     /// Takes the scheme's whole turn. If the subframe's number is a multiple of `match_every`, `pairing` matches the
     /// candidates on their utilities, as in [`Subframe::pair_up`]. Then, if this is a subframe with reports, each couple
-    /// reports and gets the share of its best offer. With no `pairing`, the couples are those of the frame's start.
+    /// reports and gets the share of its best offer. With no `pairing`, the couples are those of the frame's start,
+    /// and those that [`Frame::pair_up`](crate::Frame::pair_up) set to underlay keep their planned powers.
     ///
     /// It must come before any other decision in the subframe.
     #[inline]
@@ -672,6 +680,7 @@ impl Subframe<'_> {
                 fractions += usize::from(is_fraction(share));
             }
         } else {
+            self.grant_planned_underlay();
             for place in 0..count {
                 let Couple { pair, row, column, .. } = self.couples()[place];
                 let (Offer { share, .. }, is_underlay) = self.best_offer(utility, row, column);
