@@ -161,7 +161,7 @@ fn quantile(values: impl Iterator<Item = f64>, level: f64) -> Option<f64> {
 
 fn users(lab: &Lab, scheme: &str, role: &str, has_packets: bool) -> Vec<User> {
     let new = |(_, _, stay)| User { stay, rates: vec![0.0; TOTAL], packets: has_packets.then(Vec::new) };
-    let mut users = Vec::from((if role == "cu" { CUS } else { PAIRS }).map(new));
+    let mut users = Vec::from_iter(if role == "cu" { &CUS[..] } else { &PAIRS[..] }.iter().cloned().map(new));
     let rows =
         |log: &str| lab.table(&format!("out/{log}.csv")).into_iter().filter(|row| row["scheme"] == scheme);
     let (column, logs) =
