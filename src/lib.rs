@@ -95,8 +95,8 @@ pub use random::Dice;
 pub use report::{Estimate, Summary};
 pub use scenario::Study;
 pub use scheme::{
-    Candidate, Couple, CuStatus, Frame, Offer, Parameters, Policy, Registry, Scheme, Sharing, Strongest,
-    Subframe, Threshold, Turn, UnderlayOptions, Utility,
+    Candidate, Couple, CuStatus, Frame, Offer, Parameters, Policy, Registry, ReportBits, Scheme, Sharing,
+    Strongest, Subframe, Threshold, Turn, UnderlayOptions, Utility,
 };
 pub use simulation::{Delivery, Log, Replication, UnderlayDelivery};
 pub use traffic::QueueReport;

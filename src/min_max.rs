@@ -1,4 +1,4 @@
-//! Settings that are a range `(min, max)`, or one number for both ends.
+//! Settings that are a range `(min, max)`, or one number for both ends, and others that one number can stand for.
 
 use std::fmt;
 
@@ -6,6 +6,9 @@ use serde::de::{self, Deserializer, SeqAccess, Visitor};
 
 /// The name under which [`read`] asks for its value.
 pub const MIN_MAX: &str = "MinMax";
+
+/// The name under which a setting asks for keys that may also be given as one whole number for them all.
+pub const ONE_FOR_ALL: &str = "ReportBits";
 
 /// For `#[serde(deserialize_with = "crate::min_max::read")]`.
 pub fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<(f64, f64), D::Error> {

@@ -20,6 +20,7 @@ pub enum Purpose {
     ReportLoss = 8,
     Traffic = 20,
     Indoor = 12,
+    PilotNoise = 21,
 }
 
 /// The root of all randomness in one replication.

@@ -71,6 +71,8 @@ fn knows_true_snrs(point: &Point, scheme: &SchemeSettings) -> bool {
     let signaling = &point.scenario.signaling;
     let is_bold = matches!(point.scenario.radio.link.margin(), Some(Margin::Fixed(fixed)) if fixed.db < 0.0);
     !is_bold
+        && point.scenario.radio.link.predictor().is_none()
+        && scheme.report_bits().is_none()
         && signaling.has_exact_reports()
         && signaling.csi_delay_subframes == 0
         && signaling.round_subframes == 0

@@ -79,6 +79,11 @@ const PROBES: &[(&str, &str, &[&str])] = &[
     ("Uniform", "420e9facfe81fc8a", &["network.layout=Hex()", "cellular.placement=Uniform", "channel.path_loss=UMi()", "radio.min_rate_bps_hz=0.1"]),
     ("indoor_share", "b3ed1ed7df93a096", &["cellular.indoor_share=1", "cellular.count=30", "channel=(path_loss: UMa(), shadowing: Standard, fading: Off)"]),
     ("Fractional", "1838afb8490bba92", &["radio.power_control=Fractional(target_dbm: -80, alpha: 0.8)"]),
+    ("report_bits", "5d1c0e7ab3946f28", &["schemes.s=TwoTimescale(pairing: Optimal, report_bits: 2, sharing: Either)", "channel.fading=Iid"]),
+    ("Expected", "b80f4c62d7a1e593", &["radio.link=Adaptive(margin: Expected)", "radio.min_rate_bps_hz=0.5", "channel.fading=Jakes(ambient_doppler_hz: 40)", "signaling.csi_delay_subframes=2"]),
+    ("Wiener", "17e9a3d05cf8b246", &["radio.link=Adaptive(predictor: Wiener())", "radio.min_rate_bps_hz=0.5", "channel.fading=Jakes(ambient_doppler_hz: 40)", "signaling.csi_delay_subframes=2"]),
+    ("Chase", "c4a75f19e0632db8", &["radio.link=Adaptive(harq: Chase(max_transmissions: 2))", "radio.min_rate_bps_hz=0.5", "d2d.link_m=(100, 200)", "channel.fading=Iid", "signaling.csi_delay_subframes=1"]),
+    ("Incremental", "9a326be8f41d70c5", &["radio.link=Adaptive(margin: Expected, harq: Incremental())", "radio.min_rate_bps_hz=0.5", "channel.fading=Iid", "signaling.csi_delay_subframes=1"]),
 ];
 
 /// Whose numbers are meant.

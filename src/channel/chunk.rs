@@ -13,10 +13,12 @@ pub struct ChunkPart {
     pub chunk: i64,
     /// The first that is wanted, counted from the start of the chunk.
     pub from: usize,
+    /// Whether the gains that are wanted are the receiver's predictions, if it makes any.
+    pub is_predicted: bool,
 }
 
 impl ChunkPart {
     pub fn whole(chunk: i64) -> Self {
-        Self { chunk, from: 0 }
+        Self { chunk, from: 0, is_predicted: false }
     }
 }

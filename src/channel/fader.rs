@@ -3,13 +3,15 @@
 use std::ops::Range;
 
 use super::chunk::{CHUNK, ChunkPart, GainChunk};
+use super::correlation::Autocorrelation;
 use super::fading::{self, Fading};
 use super::link::Link;
 use super::model::Channel;
 use super::motion::Pieces;
+use super::predictor::Wiener;
 use super::rays::Rays;
-use super::sinusoids;
-use crate::math::lanes::vectorised;
+use super::sinusoids::{self, HISTORY};
+use crate::math::lanes::{LANES, vectorised};
 use crate::mobility::Paths;
 use crate::random::Purpose;
 use crate::units::Time;
@@ -54,6 +56,9 @@ impl Channel {
 
     /// The fading power, of mean 1, in each subframe of a chunk.
     pub fn fading_chunk(&self, fader: &Fader, paths: &Paths, part: ChunkPart, out: &mut GainChunk) {
+        if let Some(predictor) = self.predictor.filter(|_| part.is_predicted) {
+            return self.predict(predictor, fader, paths, part, out);
+        }
         match self.fading {
             Fading::Jakes(_) | Fading::Rician(_) => self.sum_rays(fader, paths, part, out),
             Fading::Iid => {
@@ -76,6 +81,42 @@ impl Channel {
                 out[start..end].copy_from_slice(&powers[..end - start]);
             }
         });
+    }
+
+    /// The fading must have rays. Just after a change of course, the earlier estimates are those of the new course.
+    #[inline(never)]
+    fn predict(
+        &self,
+        (wiener, delay): (Wiener, u64),
+        fader: &Fader,
+        paths: &Paths,
+        part: ChunkPart,
+        out: &mut GainChunk,
+    ) {
+        // A chunk's stream starts with the noise of its last subframes, which the next chunk needs too.
+        let stream = |chunk: i64| self.seed.stream(Purpose::PilotNoise, fader.key, chunk as u64);
+        let (words, mut noise) = (stream(part.chunk).words::<CHUNK>(), [0; HISTORY + CHUNK + LANES]);
+        noise[..HISTORY].copy_from_slice(&stream(part.chunk - 1).words::<HISTORY>());
+        noise[HISTORY..CHUNK].copy_from_slice(&words[HISTORY..]);
+        noise[CHUNK..CHUNK + HISTORY].copy_from_slice(&words[..HISTORY]);
+        for piece in Pieces::new(self.geometry(paths), fader.link, part, self.subframe()) {
+            let start = Time((part.chunk * CHUNK as i64 + piece.subframes.start as i64) * self.subframe().0);
+            let autocorrelation = self.autocorrelation([piece.tx, piece.rx].map(|end| end.velocity.length()));
+            let filter = wiener.filter(autocorrelation, self.mean_snr(fader.link, paths, start), delay);
+            vectorised!(simd => {
+                let tones = fader.rays.tones(simd, &piece, self.wavelengths_per_metre);
+                filter.predict(simd, &tones, &noise[piece.subframes.start..], &mut out[piece.subframes.clone()]);
+            });
+        }
+    }
+
+    /// That of the scattered part of a link whose ends move at these speeds, in m/s.
+    pub fn autocorrelation(&self, [tx_mps, rx_mps]: [f64; 2]) -> Autocorrelation {
+        let [tx_hz, rx_hz] = [tx_mps, rx_mps].map(|speed| speed * self.wavelengths_per_metre);
+        let in_turns = |hertz: f64| hertz * self.subframe().seconds();
+        Autocorrelation {
+            dopplers: self.scattering.map(|model| [tx_hz, rx_hz, model.ambient_hz].map(in_turns)),
+        }
     }
 
     /// For about how many subframes a link's fading stays much the same, from its ends' speeds at `time`.

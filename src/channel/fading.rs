@@ -56,6 +56,11 @@ impl Fading {
         self.scattering().map_or(Ok(()), |model| within("ambient_doppler_hz", model.ambient_hz, 0.0..=1e5))
     }
 
+    /// Steady power over scattered power; 0 for Rayleigh fading.
+    pub fn k_factor(&self) -> f64 {
+        self.scattering().map_or(0.0, |model| model.k_factor)
+    }
+
     pub(super) fn scattering(&self) -> Option<Scattering> {
         match self {
             Self::Off | Self::Iid => None,

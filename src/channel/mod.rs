@@ -5,6 +5,7 @@
 
 mod antenna;
 mod chunk;
+mod correlation;
 mod fader;
 mod fading;
 mod large_scale;
@@ -16,6 +17,7 @@ mod motion;
 mod path_loss;
 mod penetration;
 mod power_control;
+mod predictor;
 mod rays;
 mod settings;
 mod shadowing;
@@ -32,6 +34,7 @@ pub use self::link::{Link, MAX_USERS, Receiver};
 pub use self::model::{Channel, Radios};
 pub use self::path_loss::PathLoss;
 pub use self::power_control::PowerControl;
+pub use self::predictor::{Predictor, Wiener};
 pub use self::settings::ChannelSettings;
 pub use self::shadowing::Shadowing;
 pub use self::view::ChannelView;

@@ -10,6 +10,7 @@ use super::link::{Link, Receiver};
 use super::mean::LinkMean;
 use super::motion::{Geometry, Pieces};
 use super::power_control::PowerControl;
+use super::predictor::Wiener;
 use super::rays::Scattering;
 use super::settings::{AcrossChannels, ChannelSettings};
 use super::shadowing::Field;
@@ -44,6 +45,8 @@ pub struct Channel {
     pub(super) scattering: Option<Scattering>,
     pub(super) wavelengths_per_metre: f64,
     pub(super) seed: Seed,
+    /// The receivers' predictor, and how many subframes ahead it looks.
+    pub predictor: Option<(Wiener, u64)>,
 }
 
 fn sector_of(cell: usize, sites: &Sites) -> Option<Sector> {
@@ -65,6 +68,7 @@ impl Channel {
             scattering: settings.fading.scattering(),
             wavelengths_per_metre: radios.carrier_ghz * 1e9 / SPEED_OF_LIGHT,
             seed,
+            predictor: None,
         }
     }
 
@@ -80,6 +84,10 @@ impl Channel {
 
     pub fn subframe(&self) -> Time {
         self.radios.subframe
+    }
+
+    pub fn fading(&self) -> &Fading {
+        &self.fading
     }
 
     /// Whether a link fades alike on all channels.

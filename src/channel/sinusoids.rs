@@ -106,8 +106,19 @@ pub fn power<S: Simd>(simd: S, tones: &Tones, count: usize, out: &mut GainChunk)
     }
 }
 
+/// The most samples before the first that a predictor reads.
+pub const HISTORY: usize = 32;
+
+/// The real and imaginary parts of `h[n]`, from `n = -HISTORY` up to `count`.
 #[inline(always)]
-fn bent<S: Simd>(power: Lanes<S>, bend: [f32; 2]) -> Lanes<S> {
+pub fn with_history<S: Simd>(simd: S, tones: &Tones, count: usize) -> [[f32; HISTORY + CHUNK]; 2] {
+    let mut samples = Samples([[0.0; HISTORY + CHUNK]; 2]);
+    sum_tones(simd, tones, 1, HISTORY, HISTORY + count, &mut samples);
+    samples.0
+}
+
+#[inline(always)]
+pub fn bent<S: Simd>(power: Lanes<S>, bend: [f32; 2]) -> Lanes<S> {
     power * (power * bend[1] + bend[0])
 }
 

@@ -18,6 +18,10 @@ impl Levels {
         Self { values: (0..=last).map(value).collect() }
     }
 
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
     /// Of one level to the one below it.
     pub fn ratio(&self) -> f64 {
         self.values[1] / self.values[0]

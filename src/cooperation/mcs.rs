@@ -139,6 +139,23 @@ impl McsTable {
         self.least_snrs[usize::from(mcs)]
     }
 
+    /// The highest efficiency that is below `limit`, or 0.
+    pub fn below(&self, limit: f32) -> f32 {
+        (1..=self.count)
+            .map(|mcs| self.efficiency(mcs))
+            .take_while(|&efficiency| efficiency < limit)
+            .last()
+            .unwrap_or(0.0)
+    }
+
+    /// The MCS with this efficiency, or 0.
+    pub fn mcs_of(&self, efficiency: f32) -> u8 {
+        self.efficiencies[1..=self.count.into()]
+            .iter()
+            .position(|&known| known == efficiency)
+            .map_or(0, |place| place as u8 + 1)
+    }
+
     /// The highest MCS that a linear SNR allows.
     #[inline]
     pub fn mcs_for(&self, snr: f32) -> u8 {

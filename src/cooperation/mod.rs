@@ -1,6 +1,7 @@
 //! One CU and one pair: their rates (the paper's equations 1 to 4), and what cooperation is worth in the long
 //! run (Theorem 1).
 
+mod belief;
 mod levels;
 mod mcs;
 mod plan;
@@ -11,6 +12,10 @@ mod terms;
 mod underlay;
 mod underlay_planner;
 
+pub use self::belief::{
+    Choice, ExpectedRates, FadingLaw, Lattice, LinkLaw, MAX_AGES, Observation, Resolution, State,
+    UnderlayOutlook, Workspace, mean_rate, plan_on_states,
+};
 pub use self::levels::Levels;
 pub use self::mcs::{McsTable, StepTable};
 pub use self::plan::{Plan, rate_ratio};

@@ -3,13 +3,14 @@
 //! Under `Shannon` a link carries the capacity of its true SINR, and the CU takes the better of its two ways. Under
 //! `Adaptive` it sends with the MCS and by the way that were chosen on the reports, and the block is lost unless the
 //! true SINR allows that MCS. Nobody sends more than it has, and time that one side of a couple cannot fill goes to
-//! the other.
+//! the other. Under HARQ a lost block is kept, and `harq.rs` combines its transmissions.
 
 use fearless_simd::prelude::*;
 
 use super::cache::{Content, capacities};
 use super::csi::LinkState;
 use super::grants::{Grant, Grants};
+use super::harq::{Block, Way};
 use super::model::{Radio, or_ones};
 use crate::cooperation::{McsTable, Sharer, cu_rate, cu_sinr, pair_sinr, relayed_snr, shared_rates};
 use crate::math::lanes::{LANES, Lanes, in_vectors, load, splat, store, vectorised};
@@ -19,8 +20,6 @@ use crate::traffic::Queues;
 use crate::units::Time;
 
 /// For each block: the rate at which it is sent, and the rate that it delivers, which is 0 if it is lost.
-///
-/// It needs nothing but a block's MCS and an SINR, so a block can be kept, and decoded again in a later subframe.
 #[inline(always)]
 fn decode<S: Simd>(
     table: Option<&McsTable>,
@@ -73,6 +72,9 @@ pub struct BlockOutcome {
 pub struct BlockCount {
     pub sent: u32,
     pub lost: u32,
+    /// Under HARQ, those two count first transmissions, and these the blocks that were done with.
+    pub ended: u32,
+    pub given_up: u32,
 }
 
 /// One scheme's blocks in the present subframe, in the slots of their grants.
@@ -80,6 +82,8 @@ pub struct TransportBlocks {
     vectors: Vec<BlockVector>,
     /// The number of vectors in each of the first two parts.
     width: usize,
+    /// The part of the subframe that control has left.
+    data_share: f64,
     /// 1 if the CU's data goes through its relay, and else 0.
     pub relayed: PerCu<f32>,
     /// The shares of their full power at which the CU sends, and its DT relays.
@@ -96,6 +100,8 @@ pub struct TransportBlocks {
     /// By role: the time that its packets spent in their queues, in seconds.
     pub packet_seconds: [f64; 2],
     sharers: Vec<Sharer>,
+    /// Under HARQ, by vector of rows: the true SINRs from CU to BS, CU to DT, DT to BS and DT to DR.
+    sinrs: Vec<[[f32; LANES]; 4]>,
 }
 
 impl TransportBlocks {
@@ -104,6 +110,7 @@ impl TransportBlocks {
         Self {
             vectors: vec![BlockVector::default(); 2 * width],
             width,
+            data_share: 1.0,
             relayed: PerCu::new(rows, 0.0),
             cu_powers: PerCu::new(rows, 1.0),
             relay_powers: PerCu::new(rows, 1.0),
@@ -113,6 +120,7 @@ impl TransportBlocks {
             counts: Default::default(),
             packet_seconds: [0.0; 2],
             sharers: Vec::new(),
+            sinrs: vec![Default::default(); width],
         }
     }
 
@@ -175,9 +183,17 @@ impl TransportBlocks {
             } else {
                 let at_bs = load(simd, or_ones(at_bs, vector));
                 let direct_sinrs = own * at_bs;
-                let relayed_sinrs =
-                    relayed_snr(direct_sinrs, first * load(simd, or_ones(at_dt, vector)), second * at_bs);
+                let (first_hop, second_hop) = (first * load(simd, or_ones(at_dt, vector)), second * at_bs);
+                let relayed_sinrs = relayed_snr(direct_sinrs, first_hop, second_hop);
                 let pair_sinrs = load(simd, &third[at..]) * load(simd, or_ones(at_dr, vector));
+                if link.harq.is_some() {
+                    self.sinrs[vector] = [
+                        direct_sinrs.to_array(),
+                        first_hop.to_array(),
+                        second_hop.to_array(),
+                        pair_sinrs.to_array(),
+                    ];
+                }
                 let (direct, hop) = match table {
                     Some(_) => (
                         load(simd, &grants.direct_efficiencies.vectors()[vector]),
@@ -206,7 +222,7 @@ impl TransportBlocks {
             );
         }
         if !grants.underlay.is_empty() || !self.underlay_sinrs.is_empty() {
-            self.transmit_underlay(grants, &link.queues, radio);
+            self.transmit_underlay(grants, link, radio);
         }
         if let Some(powers) = &radio.model.powers {
             let population = radio.view.population;
@@ -221,10 +237,10 @@ impl TransportBlocks {
     /// Adds the pairs that underlay, and decodes their CUs' blocks again under their interference. A user who has any
     /// data counts as sending for the whole subframe.
     #[inline(never)]
-    fn transmit_underlay(&mut self, grants: &Grants, queues: &Queues, radio: &mut Radio<'_>) {
+    fn transmit_underlay(&mut self, grants: &Grants, link: &LinkState, radio: &mut Radio<'_>) {
         let is_adaptive = radio.model.is_adaptive();
         let sends = |role, place, efficiency: f32| {
-            queues.backlog_bits(role, place) > 0.0 && (!is_adaptive || efficiency > 0.0)
+            link.sendable_bits(role, place) > 0.0 && (!is_adaptive || efficiency > 0.0)
         };
         self.underlay_sinrs.clear();
         for on_channel in grants.underlay.chunk_by(|a, b| a.row == b.row) {
@@ -262,6 +278,7 @@ impl TransportBlocks {
                 blocks.set(decode(table, load(simd, &efficiencies), load(simd, &pair_sinrs)));
             });
             for (lane, Row(row)) in underlaying.iter().map(|grant| grant.row).enumerate() {
+                self.sinrs[row / LANES][0][row % LANES] = cu_sinrs[lane];
                 by_row[row / LANES].sent[row % LANES] = cus.sent[lane];
                 by_row[row / LANES].decoded[row % LANES] = cus.decoded[lane];
             }
@@ -307,11 +324,12 @@ impl TransportBlocks {
         &mut self,
         simd: S,
         grants: &Grants,
-        queues: &Queues,
+        link: &LinkState,
         population: &Population,
         symbols: f64,
         data_share: f64,
     ) {
+        self.data_share = data_share;
         let (nothing, for_data) = (Wide::splat(simd, 0.0), Wide::splat(simd, data_share));
         let (cus, others) = self.vectors.split_at_mut(self.width);
         let (relays, underlay) = others.split_at_mut(self.width);
@@ -337,8 +355,23 @@ impl TransportBlocks {
             times.store(&mut blocks.times);
             (Wide::widened(simd, &blocks.decoded) * times).store(&mut blocks.rates);
         }
-        if queues.exist() {
-            self.fit_to_queues(grants, queues, population, symbols, data_share);
+        if link.queues.exist() {
+            self.fit_to_queues(grants, link, population, symbols, data_share);
+        }
+        if let Some(harq) = &link.harq {
+            // A repeat takes no more time than its first transmission.
+            for (vector, blocks) in self.vectors.iter_mut().enumerate() {
+                let role = if vector < self.width { Role::Cu } else { Role::D2d };
+                grants.for_each_sender(
+                    vector,
+                    Wide::load(simd, &blocks.times).positive_lanes(),
+                    population,
+                    |lane, place| {
+                        blocks.times[lane] =
+                            blocks.times[lane].min(harq.repeated_time(role, place).unwrap_or(1.0));
+                    },
+                );
+            }
         }
     }
 
@@ -347,7 +380,7 @@ impl TransportBlocks {
     fn fit_to_queues(
         &mut self,
         grants: &Grants,
-        queues: &Queues,
+        link: &LinkState,
         population: &Population,
         symbols: f64,
         data_share: f64,
@@ -357,7 +390,7 @@ impl TransportBlocks {
             let role = if vector < width { Role::Cu } else { Role::D2d };
             let mut backlogs = [0.0; LANES];
             grants.for_each_sender(vector, u64::MAX, population, |lane, place| {
-                backlogs[lane] = queues.backlog_bits(role, place)
+                backlogs[lane] = link.sendable_bits(role, place)
             });
             backlogs
         };
@@ -394,35 +427,152 @@ impl TransportBlocks {
         });
     }
 
-    /// Takes what was delivered out of the queues, in the subframe that lasts `subframe_s` up to `end`. What was lost
-    /// stays there, and is sent again.
+    /// Takes what was decoded out of the queues, and tells the senders. The subframe lasts `subframe_s` up to `end`.
+    #[inline(always)]
+    pub fn deliver<S: Simd>(
+        &mut self,
+        simd: S,
+        grants: &Grants,
+        link: &mut LinkState,
+        radio: &Radio<'_>,
+        symbols: f64,
+        (subframe_s, end): (f64, Time),
+    ) {
+        let (population, rows) = (radio.view.population, link.queues.of(Role::Cu).map_or(0, <[_]>::len));
+        if link.queues.exist() {
+            self.packet_seconds = Role::BOTH.map(|role| link.queues.packet_seconds(role, subframe_s));
+            for row in 0..rows {
+                self.cu_had_data[Row(row)] = f64::from(link.queues.backlog_bits(Role::Cu, row) > 0.0);
+            }
+        }
+        if link.harq.is_some() {
+            self.settle(grants, link, radio, symbols, end);
+        } else {
+            if link.queues.exist() {
+                self.drain_queues(grants, &mut link.queues, population, symbols, end);
+            }
+            if radio.model.is_adaptive() {
+                self.acknowledge(simd, grants, link, population);
+            }
+        }
+        for row in (0..rows).map(Row) {
+            self.cu_wants_more[row] = f64::from(!link.queues.cu_is_served(row));
+        }
+    }
+
+    /// Under HARQ: delivers each block that can be decoded, and keeps or gives up the others.
     #[inline(never)]
-    pub fn drain_queues(
+    fn settle(&mut self, grants: &Grants, link: &mut LinkState, radio: &Radio<'_>, symbols: f64, end: Time) {
+        let LinkState { harq: Some(harq), olla, queues, .. } = link else { return };
+        let Some(table) = radio.model.mcs_table() else { return };
+        let (population, data_share) = (radio.view.population, self.data_share);
+        self.counts = Default::default();
+        for (role, place, block) in harq.stranded.drain(..) {
+            queues.end_block(role, place, block.first_sent, false, end);
+            self.counts[role as usize].ended += 1;
+            self.counts[role as usize].given_up += 1;
+        }
+        vectorised!(simd => grants.for_each(population, |grant| {
+            let (role, time) = (grant.sender.role, self.delivered(grant.slot).0);
+            let place = if role == Role::Cu { Some(grant.row.0) } else { population.find(grant.sender) };
+            let Some(place) = place else { return };
+            let repeated = harq.take_repeated(role, place);
+            let Some(mut block) = repeated.or_else(|| (time > 0.0).then(|| self.new_block(grant, grants, radio, data_share))) else { return };
+            let sinrs = self.sinrs_of(grant);
+            let (count, blocks, lane) = (&mut self.counts[role as usize], &mut self.vectors[grant.slot / LANES], grant.slot % LANES);
+            let mut is_decoded = repeated.is_none() && blocks.decoded[lane] > 0.0;
+            if !is_decoded {
+                is_decoded = harq.combine(&mut block, table, time, sinrs) && repeated.is_some();
+            }
+            if repeated.is_none() {
+                count.sent += 1;
+                count.lost += u32::from(!is_decoded);
+                queues.begin_block(role, place, block.first_sent, block.size * symbols);
+            }
+            block.transmissions += 1;
+            harq.unacknowledged += u64::from(time > 0.0);
+            let mut rate = 0.0;
+            if is_decoded || !harq.may_repeat(&block) {
+                // Packets that were dropped in the meantime count for nothing.
+                let bits = queues.end_block(role, place, block.first_sent, is_decoded, end);
+                rate = f64::from(is_decoded) * bits.map_or(block.size, |bits| block.size.min(bits / symbols));
+                count.ended += 1;
+                count.given_up += u32::from(!is_decoded);
+            } else {
+                harq.keep(role, place, block);
+            }
+            (blocks.rates[lane], blocks.decoded[lane]) = (rate, f32::from(is_decoded) * blocks.sent[lane]);
+            olla.record(simd, role, place, [block.promised, block.promised - f64::from(is_decoded) * block.size]);
+            if repeated.is_none() {
+                olla.steer(role, place, block.efficiency, is_decoded);
+            }
+        }));
+    }
+
+    #[inline]
+    fn new_block(&self, grant: Grant, grants: &Grants, radio: &Radio<'_>, data_share: f64) -> Block {
+        let (row, cu) = (grant.row, radio.view.population.cu_in(grant.row));
+        let (sent, (time, _)) =
+            (self.vectors[grant.slot / LANES].sent[grant.slot % LANES], self.delivered(grant.slot));
+        let (way, efficiency, expected_yield) = match (grant.sender.role, grant.underlay_power) {
+            (Role::Cu, _) => match grants.partners.of(row).filter(|_| self.relayed[row] > 0.0) {
+                Some(pair) => (Way::Relayed(pair), 2.0 * sent, grants.expected_yields[0][row]),
+                None => (Way::Direct, sent, grants.expected_yields[0][row]),
+            },
+            (Role::D2d, None) => (Way::InTurn(cu), sent, grants.expected_yields[1][row]),
+            (Role::D2d, Some(power)) => (
+                Way::Underlay(cu, power),
+                sent,
+                grants.underlay[grant.slot - 2 * self.width * LANES].expected_yield,
+            ),
+        };
+        let size = f64::from(sent) * time;
+        Block {
+            first_sent: radio.subframe,
+            transmissions: 0,
+            way,
+            efficiency,
+            share: (time / data_share).min(1.0),
+            time,
+            size,
+            promised: size * f64::from(expected_yield),
+            gathered: [0.0; 2],
+        }
+    }
+
+    /// The true SINRs from a grant's sender to its receiver, to its relay, and from that relay.
+    #[inline]
+    fn sinrs_of(&self, grant: Grant) -> [f32; 3] {
+        let of_link = |link: usize| self.sinrs[grant.row.0 / LANES][link][grant.row.0 % LANES];
+        match (grant.sender.role, grant.underlay_power) {
+            (Role::Cu, _) => [0, 1, 2].map(of_link),
+            (Role::D2d, None) => [of_link(3), 0.0, 0.0],
+            (Role::D2d, Some(_)) => {
+                [self.underlay_sinrs[grant.slot - 2 * self.width * LANES][1] as f32, 0.0, 0.0]
+            }
+        }
+    }
+
+    /// What was lost stays in the queues, and is sent again as new data.
+    #[inline(never)]
+    fn drain_queues(
         &mut self,
         grants: &Grants,
         queues: &mut Queues,
         population: &Population,
         symbols: f64,
-        (subframe_s, end): (f64, Time),
+        end: Time,
     ) {
-        self.packet_seconds = Role::BOTH.map(|role| queues.packet_seconds(role, subframe_s));
-        let rows = queues.of(Role::Cu).map_or(0, <[_]>::len);
-        for row in 0..rows {
-            self.cu_had_data[Row(row)] = f64::from(queues.backlog_bits(Role::Cu, row) > 0.0);
-        }
         vectorised!(simd => for (vector, blocks) in self.vectors.iter().enumerate() {
             let role = if vector < self.width { Role::Cu } else { Role::D2d };
             let lanes = queues.of(role).map_or(0, |_| Wide::load(simd, &blocks.rates).positive_lanes());
             grants.for_each_sender(vector, lanes, population, |lane, place| queues.serve(role, place, blocks.rates[lane] * symbols, end));
         });
-        for row in (0..rows).map(Row) {
-            self.cu_wants_more[row] = f64::from(!queues.cu_is_served(row));
-        }
     }
 
     /// On an `Adaptive` link, tells each sender whether its block was decoded.
     #[inline(always)]
-    pub fn acknowledge<S: Simd>(
+    fn acknowledge<S: Simd>(
         &mut self,
         simd: S,
         grants: &Grants,
@@ -487,8 +637,10 @@ impl TransportBlocks {
         [(0, 1.0 + self.relayed[row]), (self.width, 1.0)].map(|(first_vector, hops)| {
             let (blocks, lane) = (&self.vectors[first_vector + row.0 / LANES], row.0 % LANES);
             let (table, efficiency) = (table.filter(|_| blocks.times[lane] > 0.0)?, blocks.sent[lane] * hops);
-            let mcs = (1..=table.count()).find(|&mcs| table.efficiency(mcs) == efficiency).unwrap_or(0);
-            Some(BlockOutcome { mcs, is_lost: efficiency > 0.0 && blocks.decoded[lane] == 0.0 })
+            Some(BlockOutcome {
+                mcs: table.mcs_of(efficiency),
+                is_lost: efficiency > 0.0 && blocks.decoded[lane] == 0.0,
+            })
         })
     }
 }

@@ -1,19 +1,26 @@
 //! Channel state information (CSI): the rates that a scheme expects from its reports, and the MCSs that they allow
 //! (Yuan et al., equations 1, 2 and 4).
 //!
-//! On an `Adaptive` link, each user's margin comes off its reported SINR first.
+//! On an `Adaptive` link, each user's margin comes off its reported SINR first. A scheme that has
+//! [`Knowledge`] goes by expected rates instead, and has no margins.
 
 use super::cache::capacity;
 use super::grants::{Grants, Sharing};
+use super::harq::{Harq, HarqUser};
+use super::knowledge::Knowledge;
 use super::model::{LinkModel, Radio, rates_of};
 use super::olla::{Olla, OllaState, less_margin};
 use super::partners::{Partner, Partners};
 use super::reports::{ReportStore, Reports, Request};
-use super::signaling::Ledger;
-use crate::cooperation::{McsTable, Rates, Sharer, UnderlaySnrs, cu_rate, cu_sinr, pair_sinr, relayed_snr};
+use super::settings::Margin;
+use super::signaling::{Ledger, ReportBits};
+use crate::channel::Fading;
+use crate::cooperation::{
+    Choice, McsTable, Rates, Sharer, UnderlayOutlook, UnderlaySnrs, cu_rate, cu_sinr, pair_sinr, relayed_snr,
+};
 use crate::fields::{Fields, Restored};
 use crate::math::lanes::{LANES, in_vectors, load, splat, store, vectorised};
-use crate::mobility::{Column, PerCu, Population, PresenceChange, Role, Row};
+use crate::mobility::{Column, PerCu, PresenceChange, Role, Row};
 use crate::traffic::Queues;
 
 type Vector = [f32; LANES];
@@ -74,6 +81,36 @@ struct Estimates {
     partners: Partners,
     has_partners: bool,
     sharers: Vec<Sharer>,
+    /// With knowledge, by row: the efficiency of the CU's MCS on its own link, and the choices behind the rates in
+    /// `direct` and in `matched`.
+    direct_efficiencies: PerCu<f32>,
+    choices: Vec<[Choice; 3]>,
+}
+
+/// How a scheme uses a cell's links.
+#[derive(Clone, Copy)]
+pub struct LinkUse {
+    pub sharing: Sharing,
+    /// Whether each couple keeps one mode for a frame, and follows a plan.
+    pub fixes_modes: bool,
+    pub report_every: u64,
+    pub report_bits: Option<ReportBits>,
+}
+
+impl LinkUse {
+    /// That of the cell without cooperation.
+    pub const DIRECT: Self =
+        Self { sharing: Sharing::Relay, fixes_modes: false, report_every: 1, report_bits: None };
+
+    fn goes_by_expected_rates(self, radio: &Radio<'_>, ledger: &Ledger) -> bool {
+        // A threshold that was planned for true rates would misread rounded ones.
+        let plans_on_rounded_reports = self.fixes_modes
+            && self.sharing != Sharing::Underlay
+            && ledger.sizes.quantize
+            && !radio.model.is_adaptive();
+        (self.report_bits.is_some() || radio.model.is_expected() || plans_on_rounded_reports)
+            && *radio.view.channel.fading() != Fading::Off
+    }
 }
 
 /// One scheme's side of a cell's links.
@@ -81,33 +118,41 @@ pub struct LinkState {
     pub ledger: Ledger,
     pub queues: Queues,
     pub olla: Olla,
+    pub harq: Option<Box<Harq>>,
     pub reports: ReportStore,
     estimates: Estimates,
 }
 
 impl LinkState {
-    /// `sharing` and `fixed_in_mode` are as for [`ReportStore::new`].
-    pub fn new(
-        radio: &Radio<'_>,
-        mut ledger: Ledger,
-        queues: Queues,
-        (sharing, fixed_in_mode): (Sharing, bool),
-        reports_always: bool,
-    ) -> Self {
+    pub fn new(radio: &Radio<'_>, mut ledger: Ledger, queues: Queues, usage: LinkUse) -> Self {
         let population = radio.view.population;
         for role in Role::BOTH.into_iter().filter(|&role| queues.of(role).is_some()) {
             ledger.expect_buffer_reports(role);
         }
-        let margin = radio.model.margin(reports_always).zip(radio.model.mcs_table());
+        let knowledge = usage
+            .goes_by_expected_rates(radio, &ledger)
+            .then(|| Box::new(Knowledge::new(radio, &ledger.sizes, usage.report_bits, usage.report_every)));
+        let margin = if knowledge.is_some() {
+            Some(Margin::Expected)
+        } else {
+            radio.model.margin(usage.report_every == 1)
+        };
+        let margin = margin.zip(radio.model.mcs_table());
+        let harq = Harq::new(radio.model.harq, population).map(Box::new);
+        ledger.set_report_bits(usage.report_bits);
+        ledger.overhead.has_acknowledgements = harq.is_some();
         let ones = PerCu::new(population.size().0, 1.0);
         Self {
             olla: margin.map(|(margin, table)| Olla::new(margin, table, population)).unwrap_or_default(),
-            reports: ReportStore::new(radio, &ledger, &queues, sharing, fixed_in_mode),
+            reports: ReportStore::new(radio, &ledger, &queues, usage.sharing, usage.fixes_modes, knowledge),
+            harq,
             ledger,
             queues,
             estimates: Estimates {
                 cu_offsets: ones.clone(),
                 pair_offsets: Vec::new(),
+                direct_efficiencies: ones.clone(),
+                choices: Vec::new(),
                 direct: ones,
                 listed: RateList::default(),
                 matched: RateList::default(),
@@ -124,10 +169,35 @@ impl LinkState {
         Csi { reports, olla: &self.olla, estimates: &mut self.estimates }
     }
 
-    /// The rates that the CUs' own links are expected to carry, on an `Adaptive` link.
+    /// The efficiencies of the MCSs on the CUs' own links, on an `Adaptive` link.
     #[inline]
     pub fn direct_efficiencies(&self) -> &PerCu<f32> {
-        &self.estimates.direct
+        if self.has_knowledge() { &self.estimates.direct_efficiencies } else { &self.estimates.direct }
+    }
+
+    /// Whether the scheme goes by expected rates.
+    #[inline(always)]
+    pub fn has_knowledge(&self) -> bool {
+        self.reports.knowledge.is_some()
+    }
+
+    pub fn start_frame(&mut self, radio: &Radio<'_>) {
+        self.reports.knowledge.iter_mut().for_each(|knowledge| knowledge.start_frame(radio));
+    }
+
+    /// With knowledge, what a CU can expect of its own link in this frame.
+    pub fn mean_direct_rate(&mut self, radio: &Radio<'_>, row: Row) -> Option<f64> {
+        Some(self.reports.knowledge.as_mut()?.mean_direct_rates(radio.view)[row.0])
+    }
+
+    /// What a user could send in this subframe. It is infinite for a full buffer, and for a block that is repeated.
+    #[inline]
+    pub fn sendable_bits(&self, role: Role, place: usize) -> f64 {
+        match &self.harq {
+            None => self.queues.backlog_bits(role, place),
+            Some(harq) if harq.repeated_time(role, place).is_some() => f64::INFINITY,
+            Some(_) => self.queues.unsent_bits(role, place),
+        }
     }
 
     /// The factor by which a user's recent margin, and the rounding of its reports, lower the SINRs that its MCSs are
@@ -141,12 +211,15 @@ impl LinkState {
     pub fn transfer(
         &mut self,
         change: PresenceChange,
-        population: &Population,
+        radio: &Radio<'_>,
         olla: &mut Option<OllaState>,
+        blocks: &mut Option<HarqUser>,
     ) {
-        self.ledger.set_population(population.size());
+        self.ledger.set_population(radio.view.population.size());
+        self.harq.iter_mut().for_each(|harq| harq.transfer(change, blocks));
+        self.estimates.direct_efficiencies.update(change);
         self.olla.transfer(change, olla);
-        self.reports.update(change, population);
+        self.reports.update(change, radio);
         self.estimates.cu_offsets.update(change);
         self.estimates.direct.update(change);
     }
@@ -154,12 +227,14 @@ impl LinkState {
     pub fn save(&self, fields: &mut Fields) {
         self.queues.save(fields);
         self.olla.save(fields);
+        self.harq.iter().for_each(|harq| harq.save(fields));
         self.reports.save(fields);
     }
 
     pub fn restore(&mut self, fields: &Fields, radio: &mut Radio<'_>) -> Restored {
         self.queues.restore(fields)?;
         self.olla.restore(fields)?;
+        self.harq.iter_mut().try_for_each(|harq| harq.restore(fields))?;
         self.reports.restore(fields, radio)
     }
 }
@@ -201,8 +276,17 @@ impl Csi<'_> {
     }
 
     fn estimate_own_links(&mut self) {
-        let Estimates { cu_offsets, direct, has_partners, .. } = self.estimates;
+        let Estimates { cu_offsets, direct, has_partners, direct_efficiencies, choices, .. } = self.estimates;
         *has_partners = false;
+        if let Some((knowledge, view)) = self.reports.knowledge() {
+            choices.resize(view.population.size().0, [Choice::NOTHING; 3]);
+            for (row, _) in view.population.cus() {
+                let choice = knowledge.choose_direct(view, row);
+                (direct[row], direct_efficiencies[row], choices[row.0][0]) =
+                    (choice.rate, choice.efficiency, choice);
+            }
+            return;
+        }
         for (offset, user) in cu_offsets.padded_mut().iter_mut().zip(self.olla.states(Role::Cu)) {
             *offset = user.sinr_offset as f32;
         }
@@ -221,6 +305,9 @@ impl Csi<'_> {
 
     /// The rate of a CU's own link with no margin taken off.
     pub fn best_direct_rate(&self, row: Row) -> f64 {
+        if self.reports.has_knowledge() {
+            return self.estimates.direct[row].into();
+        }
         let (model, reported) = (self.reports.model(), self.reports.own_links()[row.0]);
         if self.reports.are_rates() {
             reported.into()
@@ -236,11 +323,21 @@ impl Csi<'_> {
     #[inline(always)]
     pub fn couple(&mut self, row: Row, column: Column) -> Rates {
         self.reports.receive(Request::Couple(row, column));
+        if self.reports.has_knowledge() {
+            return self.expected_couple(row, column);
+        }
         let links = self.reports.couple(row, column);
         if self.reports.are_rates() {
             return Rates::widened([self.reports.own_links()[row.0], links[0], links[1]]);
         }
         self.estimate_couple(row, column, links)
+    }
+
+    #[inline(never)]
+    fn expected_couple(&mut self, row: Row, column: Column) -> Rates {
+        let choices = self.reports.knowledge().map(|(knowledge, view)| knowledge.choose(view, row, column));
+        let [cu, pair] = choices.unwrap_or([Choice::NOTHING; 2]);
+        Rates::widened([self.estimates.direct[row], cu.rate, pair.rate])
     }
 
     fn estimate_couple(&self, row: Row, column: Column, [cu_dt, dt_bs, dt_dr]: [f32; 3]) -> Rates {
@@ -260,6 +357,17 @@ impl Csi<'_> {
     #[inline]
     pub fn for_each_listed(&mut self, mut take: impl FnMut(Row, Column, Rates, usize)) {
         self.reports.receive(Request::Candidates);
+        if self.reports.has_knowledge() {
+            let mut place = 0;
+            while let Some((list, &(row, column))) =
+                self.reports.shortlist().and_then(|list| Some((list, list.couples().get(place)?)))
+            {
+                let listed = list.of_cu(row).len();
+                take(row, column, self.expected_couple(row, column), listed);
+                place += 1;
+            }
+            return;
+        }
         self.reports.gather_listed();
         let Some(shortlist) = self.reports.shortlist() else { return };
         let (couples, (own_links, links)) = (shortlist.couples(), self.reports.gathered());
@@ -320,6 +428,18 @@ impl Csi<'_> {
 
     #[inline(never)]
     fn estimate_row(&mut self, row: Row) {
+        if let Some((knowledge, view)) = self.reports.knowledge() {
+            let (RateList { cus, pairs, .. }, count) = (&mut self.estimates.listed, view.population.size().1);
+            let mut choices = [Choice::NOTHING; 2];
+            [&mut *cus, pairs].into_iter().for_each(|rates| rates.resize(count.next_multiple_of(LANES), 0.0));
+            for (column, (cu, pair)) in cus.iter_mut().zip(pairs).enumerate() {
+                if column < count {
+                    choices = knowledge.choose(view, row, Column(column));
+                }
+                [*cu, *pair] = [choices[0].rate, choices[1].rate];
+            }
+            return;
+        }
         self.reports.gather_row(row);
         let (own_links, links) = self.reports.row(row);
         let Estimates { cu_offsets, pair_offsets, direct, listed, .. } = self.estimates;
@@ -356,6 +476,11 @@ impl Csi<'_> {
     /// The reports of `partners` must have been gathered.
     #[inline(never)]
     fn estimate_matched(&mut self, partners: &Partners) {
+        self.estimates.partners.copy_from(partners);
+        self.estimates.has_partners = true;
+        if self.reports.has_knowledge() {
+            return self.expect_matched(partners);
+        }
         let population = self.reports.population();
         let (own_links, links) = self.reports.partners();
         let Estimates { cu_offsets, direct, matched, .. } = self.estimates;
@@ -394,14 +519,33 @@ impl Csi<'_> {
                 pairs[lane] = if is_alone { 0.0 } else { pairs[lane] };
             }
         }
-        self.estimates.partners.copy_from(partners);
-        self.estimates.has_partners = true;
     }
 
-    /// The SINRs of a couple that would underlay, with the margins taken off the two links that carry data.
-    pub fn underlay(&mut self, row: Row, column: Column) -> UnderlaySnrs {
+    fn expect_matched(&mut self, partners: &Partners) {
+        let Some((knowledge, view)) = self.reports.knowledge() else { return };
+        let Estimates { matched: RateList { cus, pairs, .. }, choices, .. } = self.estimates;
+        [&mut *cus, pairs].into_iter().for_each(|rates| rates.resize(partners.vectors().len() * LANES, 0.0));
+        for (row, [direct, cu, pair]) in choices.iter_mut().enumerate() {
+            let column = partners.of(Row(row)).and_then(|pair| view.population.column_of(pair));
+            [*cu, *pair] =
+                column.map_or([*direct, Choice::NOTHING], |column| knowledge.choose(view, Row(row), column));
+            (cus[row], pairs[row]) = (cu.rate, pair.rate);
+        }
+    }
+
+    /// The SINRs of a couple that would underlay, with the margins taken off the two links that carry data. With
+    /// knowledge they are the expected ones, and the expected rates come with them.
+    pub fn underlay(&mut self, row: Row, column: Column) -> (UnderlaySnrs, Option<UnderlayOutlook>) {
         self.reports.receive(Request::Underlay(row, column));
-        self.underlay_less_margins(row, column)
+        match self.expected_underlay(row, column) {
+            Some((outlook, sinrs)) => (UnderlaySnrs::new(sinrs), Some(outlook)),
+            None => (self.underlay_less_margins(row, column), None),
+        }
+    }
+
+    fn expected_underlay(&mut self, row: Row, column: Column) -> Option<(UnderlayOutlook, [f64; 4])> {
+        let relay_power = self.reports.has_knowledge().then(|| self.reports.relay_power(column))?;
+        self.reports.knowledge().map(|(knowledge, view)| knowledge.underlay(view, row, column, relay_power))
     }
 
     fn underlay_less_margins(&mut self, row: Row, column: Column) -> UnderlaySnrs {
@@ -417,7 +561,7 @@ impl Csi<'_> {
         self.reports.between_pairs(row, from, to)
     }
 
-    /// On an `Adaptive` link, gives each grant the highest MCS that its reports allow. They must have been received.
+    /// On an `Adaptive` link, gives each grant its MCS from its reports. They must have been received.
     #[inline]
     pub fn choose_mcs(&mut self, grants: &mut Grants) {
         if !self.reports.model().is_adaptive() {
@@ -427,11 +571,55 @@ impl Csi<'_> {
             self.reports.gather_partners(&grants.partners);
             self.estimate_matched(&grants.partners);
         }
+        if self.reports.has_knowledge() {
+            return self.choose_expected_mcs(grants);
+        }
         grants.direct_efficiencies.copy_from(self.estimates.direct.padded());
         grants.hop_efficiencies.copy_from(&self.estimates.matched.hops);
         grants.pair_efficiencies.copy_from(&self.estimates.matched.pairs);
         if !grants.underlay.is_empty() {
             self.choose_underlay_mcs(grants);
+        }
+    }
+
+    #[inline(never)]
+    fn choose_expected_mcs(&mut self, grants: &mut Grants) {
+        let model = self.reports.model();
+        let has_harq = model.harq.repeats().is_some();
+        let expected_yield = |choice: Choice| if has_harq { choice.expected_yield() } else { 1.0 };
+        for (row, &[direct, cu, pair]) in self.estimates.choices.iter().enumerate() {
+            let row = Row(row);
+            grants.hop_efficiencies[row] = if cu.is_relayed { cu.efficiency } else { 0.0 };
+            // A CU takes the faster way, so the direct MCS that it keeps in case its relay leaves must be the slower.
+            grants.direct_efficiencies[row] = match model.mcs_table() {
+                Some(table) if cu.is_relayed && direct.efficiency >= cu.efficiency / 2.0 => {
+                    table.below(cu.efficiency / 2.0)
+                }
+                _ => direct.efficiency,
+            };
+            grants.pair_efficiencies[row] = pair.efficiency;
+            [grants.expected_yields[0][row], grants.expected_yields[1][row]] = [cu, pair].map(expected_yield);
+        }
+        for on_channel in grants.underlay.chunk_by_mut(|a, b| a.row == b.row) {
+            let row = on_channel[0].row;
+            let outlooks = Vec::from_iter(
+                on_channel.iter().filter_map(|grant| self.expected_underlay(row, grant.column)),
+            );
+            // Of several pairs on a channel, all but one count as noise with their expected power.
+            let others =
+                outlooks.iter().zip(&*on_channel).skip(1).map(|((_, sinrs), grant)| sinrs[1] * grant.power);
+            let cu = outlooks[0].0.choice(Role::Cu, on_channel[0].power, others.sum());
+            (grants.direct_efficiencies[row], grants.expected_yields[0][row]) =
+                (cu.efficiency, expected_yield(cu));
+            for (place, (outlook, _)) in outlooks.iter().enumerate() {
+                let (column, power) = (on_channel[place].column, on_channel[place].power);
+                let others = on_channel.iter().filter(|other| other.column != column);
+                let heard =
+                    others.map(|other| other.power * self.reports.between_pairs(row, other.column, column));
+                let pair = outlook.choice(Role::D2d, power, heard.sum());
+                (on_channel[place].efficiency, on_channel[place].expected_yield) =
+                    (pair.efficiency, expected_yield(pair));
+            }
         }
     }
 

@@ -40,6 +40,8 @@ pub struct UnderlayGrant {
     pub power: f64,
     /// That of its MCS, on an `Adaptive` link.
     pub efficiency: f32,
+    /// As in [`Grants::expected_yields`].
+    pub expected_yield: f32,
 }
 
 /// One entry of the list.
@@ -63,6 +65,8 @@ pub struct Grants {
     pub direct_efficiencies: PerCu<f32>,
     pub hop_efficiencies: PerCu<f32>,
     pub pair_efficiencies: PerCu<f32>,
+    /// By role, under HARQ: the goodput that the scheme expects of each transmission, over the rate that it is sent at.
+    pub expected_yields: [PerCu<f32>; 2],
     /// In order of row, once the scheme has decided. A CU that is in it has no partner.
     pub underlay: Vec<UnderlayGrant>,
 }
@@ -75,8 +79,24 @@ impl Grants {
             direct_efficiencies: PerCu::new(rows, 0.0),
             hop_efficiencies: PerCu::new(rows, 0.0),
             pair_efficiencies: PerCu::new(rows, 0.0),
+            expected_yields: [0; 2].map(|_| PerCu::new(rows, 1.0)),
             underlay: Vec::new(),
         }
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        if self.shares.rows().len() != other.shares.rows().len() {
+            *self = other.clone();
+        }
+        self.partners.copy_from(&other.partners);
+        self.shares.copy_from(other.shares.padded());
+        self.direct_efficiencies.copy_from(other.direct_efficiencies.padded());
+        self.hop_efficiencies.copy_from(other.hop_efficiencies.padded());
+        self.pair_efficiencies.copy_from(other.pair_efficiencies.padded());
+        for (own, others) in self.expected_yields.iter_mut().zip(&other.expected_yields) {
+            own.copy_from(others.padded());
+        }
+        self.underlay.clone_from(&other.underlay);
     }
 
     /// Leaves every CU alone.
@@ -96,6 +116,7 @@ impl Grants {
                 pair: population.pair_in(column),
                 power,
                 efficiency: 0.0,
+                expected_yield: 1.0,
             });
         }
     }
@@ -153,6 +174,7 @@ impl Grants {
         self.direct_efficiencies.transfer(change, direct_efficiency);
         self.hop_efficiencies.update(change);
         self.pair_efficiencies.update(change);
+        self.expected_yields.iter_mut().for_each(|yields| yields.update(change));
         self.underlay
             .retain(|grant| change.vacated_row() != Some(grant.row) && change.user != grant.pair.into());
         for grant in &mut self.underlay {
@@ -163,11 +185,16 @@ impl Grants {
         }
         let deserted = self.partners.couples().find(|&(_, pair)| change.user == pair.into());
         if let Some((row, _)) = deserted {
-            self.partners.set(row, None);
-            self.shares[row] = 0.0;
-            self.hop_efficiencies[row] = 0.0;
-            self.pair_efficiencies[row] = 0.0;
+            self.end_relaying(row);
         }
+    }
+
+    /// Puts a CU back on its direct link.
+    pub fn end_relaying(&mut self, row: Row) {
+        self.partners.set(row, None);
+        self.shares[row] = 0.0;
+        self.hop_efficiencies[row] = 0.0;
+        self.pair_efficiencies[row] = 0.0;
     }
 
     pub fn save(&self) -> Fields {
@@ -180,6 +207,11 @@ impl Grants {
         if !self.underlay.is_empty() {
             let saved = |grant: &UnderlayGrant| (grant.row.0, grant.pair.0, grant.power, grant.efficiency);
             fields.put("underlay", Vec::from_iter(self.underlay.iter().map(saved)));
+        }
+        let by_row = self.expected_yields.iter().flat_map(|yields| yields.rows().iter().copied());
+        let yields = Vec::from_iter(by_row.chain(self.underlay.iter().map(|grant| grant.expected_yield)));
+        if yields.iter().any(|&expected| expected != 1.0) {
+            fields.put("expected_yields", yields);
         }
         fields
     }
@@ -200,7 +232,15 @@ impl Grants {
                 pair: PairId(pair),
                 power,
                 efficiency,
+                expected_yield: 1.0,
             });
+        }
+        if let Some(yields) = fields.optional::<Vec<f32>>("expected_yields")? {
+            let [cus, pairs] = &mut grants.expected_yields;
+            let rows = population.size().0;
+            let by_row = cus.padded_mut()[..rows].iter_mut().chain(&mut pairs.padded_mut()[..rows]);
+            let all = by_row.chain(grants.underlay.iter_mut().map(|grant| &mut grant.expected_yield));
+            all.zip(yields).for_each(|(expected, saved)| *expected = saved);
         }
         Ok(grants)
     }

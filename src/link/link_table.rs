@@ -1,7 +1,7 @@
 //! The links that can be reported, and a table with a value for each.
 
 use crate::channel::{Link, Receiver};
-use crate::fields::{Fields, Restored};
+use crate::fields::{Fields, Plain, Restored};
 use crate::mobility::{Column, Population, PresenceChange, Role, Row};
 
 /// The links between a CU, a pair and the BS, besides the CU's own.
@@ -44,6 +44,23 @@ impl ReportedLink {
         self.link(population).receiver()
     }
 
+    /// Its place among the kinds of link, in the order of [`ReportBits`](crate::ReportBits).
+    #[inline]
+    pub fn kind(self) -> usize {
+        if let Self::Couple(.., link) = self { 1 + link as usize } else { 0 }
+    }
+
+    /// A CU's own link, and then three of a couple.
+    #[inline]
+    pub fn of_couple(row: Row, column: Column, [first, second, third]: [CoupleLink; 3]) -> [Self; 4] {
+        [
+            Self::Own(row),
+            Self::Couple(row, column, first),
+            Self::Couple(row, column, second),
+            Self::Couple(row, column, third),
+        ]
+    }
+
     #[inline]
     pub fn row(self) -> Row {
         let (Self::Own(row) | Self::Couple(row, ..)) = self;
@@ -51,27 +68,50 @@ impl ReportedLink {
     }
 }
 
-/// An SNR or an SINR for each link on each channel.
-pub struct LinkTable {
+/// A value for each link on each channel.
+#[derive(PartialEq)]
+pub struct LinkTable<T = f32> {
     /// By row: the CU's own link, and its couples by column.
-    rows: Vec<(f32, Vec<[f32; 4]>)>,
+    rows: Vec<(T, Vec<[T; 4]>)>,
     /// By column: a pair's links to the BS and to its DR, if they are the same on all channels.
-    shared: Vec<[f32; 2]>,
+    shared: Vec<[T; 2]>,
     is_flat: bool,
 }
 
-const UNKNOWN: f32 = -1.0;
+pub trait Entry: Copy {
+    /// What a link has until it is given a value.
+    const UNKNOWN: Self;
 
-impl LinkTable {
+    fn is_known(&self) -> bool;
+}
+
+/// An SNR, or any other value that is never negative.
+impl Entry for f32 {
+    const UNKNOWN: Self = -1.0;
+
+    fn is_known(&self) -> bool {
+        *self != Self::UNKNOWN
+    }
+}
+
+impl<T: Copy> Entry for Option<T> {
+    const UNKNOWN: Self = None;
+
+    fn is_known(&self) -> bool {
+        self.is_some()
+    }
+}
+
+impl<T: Entry> LinkTable<T> {
     /// With `is_flat`, a pair's own two links have one value for all channels.
     pub fn new(population: &Population, is_flat: bool) -> Self {
         let (cus, pairs) = population.size();
-        let rows = vec![(UNKNOWN, vec![[UNKNOWN; 4]; pairs]); cus];
-        Self { rows, shared: vec![[UNKNOWN; 2]; pairs], is_flat }
+        let rows = vec![(T::UNKNOWN, vec![[T::UNKNOWN; 4]; pairs]); cus];
+        Self { rows, shared: vec![[T::UNKNOWN; 2]; pairs], is_flat }
     }
 
-    #[inline]
-    fn at(&mut self, link: ReportedLink) -> &mut f32 {
+    #[inline(always)]
+    pub fn at(&mut self, link: ReportedLink) -> &mut T {
         match link {
             ReportedLink::Own(row) => &mut self.rows[row.0].0,
             ReportedLink::Couple(_, column, link @ (CoupleLink::DtBs | CoupleLink::DtDr)) if self.is_flat => {
@@ -83,17 +123,12 @@ impl LinkTable {
 
     /// `None` if the link has no value yet.
     #[inline]
-    pub fn get(&mut self, link: ReportedLink) -> Option<f32> {
-        Some(*self.at(link)).filter(|&value| value != UNKNOWN)
-    }
-
-    #[inline]
-    pub fn set(&mut self, link: ReportedLink, value: f32) {
-        *self.at(link) = value;
+    pub fn get(&mut self, link: ReportedLink) -> Option<T> {
+        Some(*self.at(link)).filter(T::is_known)
     }
 
     /// Gives a value to each link that has none.
-    pub fn complete(&mut self, population: &Population, value: impl Fn(Link) -> f32) {
+    pub fn complete(&mut self, population: &Population, value: impl Fn(ReportedLink) -> T) {
         for (row, _) in population.cus() {
             let links = [CoupleLink::CuDt, CoupleLink::DtBs, CoupleLink::DtDr, CoupleLink::CuDr];
             let couples = population
@@ -101,20 +136,22 @@ impl LinkTable {
                 .flat_map(|(column, _)| links.map(|link| ReportedLink::Couple(row, column, link)));
             for link in couples.chain([ReportedLink::Own(row)]) {
                 if self.get(link).is_none() {
-                    self.set(link, value(link.link(population)));
+                    *self.at(link) = value(link);
                 }
             }
         }
     }
 
     pub fn update(&mut self, change: PresenceChange) {
-        change.update(Role::Cu, &mut self.rows, || (UNKNOWN, vec![[UNKNOWN; 4]; self.shared.len()]));
+        change.update(Role::Cu, &mut self.rows, || (T::UNKNOWN, vec![[T::UNKNOWN; 4]; self.shared.len()]));
         for (_, couples) in &mut self.rows {
-            change.update(Role::D2d, couples, || [UNKNOWN; 4]);
+            change.update(Role::D2d, couples, || [T::UNKNOWN; 4]);
         }
-        change.update(Role::D2d, &mut self.shared, || [UNKNOWN; 2]);
+        change.update(Role::D2d, &mut self.shared, || [T::UNKNOWN; 2]);
     }
+}
 
+impl<T: Entry + Plain> LinkTable<T> {
     pub fn save(&self, fields: &mut Fields, name: &str) {
         fields.put(name, self.rows.clone());
         fields.put(&format!("shared_{name}"), self.shared.clone());

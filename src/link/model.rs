@@ -6,7 +6,7 @@ use super::cache::{Content, GainCache, PowerShares, UnderlayGains, capacities, c
 use super::grants::UnderlayGrant;
 use super::interference::{ActiveTransmitters, Interference};
 use super::link_table::LinkTable;
-use super::settings::{LinkSettings, Margin};
+use super::settings::{Fixed, HarqSettings, LinkSettings, Margin};
 use super::signaling::Signaling;
 use crate::channel::{ChannelView, Receiver};
 use crate::cooperation::{Levels, McsTable, Snrs, UnderlaySnrs};
@@ -30,7 +30,7 @@ pub(super) struct Impairments {
 impl Impairments {
     fn take_missing_means(&mut self, view: ChannelView<'_>, now: Time) {
         self.means.complete(view.population, |link| {
-            let snr = view.mean_snr(link, now);
+            let snr = view.mean_snr(link.link(view.population), now);
             self.mean_levels.as_ref().map_or(snr, |levels| levels.nearest(snr)) as f32
         });
     }
@@ -53,26 +53,36 @@ pub struct LinkModel {
     /// Both are `None` under `Shannon`.
     mcs_table: Option<McsTable>,
     margin: Option<Margin>,
+    pub(super) harq: HarqSettings,
     delay_subframes: u32,
 }
 
 impl LinkModel {
+    /// `has_coarse_reports` says whether any scheme has `report_bits`.
     pub fn new(
         link: &LinkSettings,
         signaling: &Signaling,
+        has_coarse_reports: bool,
         interference: Option<Interference>,
         view: ChannelView<'_>,
         seed: Seed,
     ) -> Self {
-        let content =
-            if link.is_shannon() && interference.is_none() { Content::Rates } else { Content::Snrs };
+        let content = if link.is_shannon() && interference.is_none() && !has_coarse_reports {
+            Content::Rates
+        } else {
+            Content::Snrs
+        };
         let measured = if signaling.has_exact_reports() { content } else { Content::Snrs };
         let delay_subframes = signaling.csi_delay_subframes;
+        let is_predicted = link.predictor().is_some();
+        let reports_differ = delay_subframes > 0 || is_predicted;
         Self {
-            gains: GainCache::new(content),
-            measured_gains: (delay_subframes > 0 || measured != content).then(|| GainCache::new(measured)),
-            underlay_gains: UnderlayGains::default(),
-            measured_underlay_gains: (delay_subframes > 0).then(UnderlayGains::default),
+            gains: GainCache::new(content, false),
+            measured_gains: (reports_differ || measured != content)
+                .then(|| GainCache::new(measured, is_predicted)),
+            underlay_gains: UnderlayGains::new(false),
+            measured_underlay_gains: reports_differ.then(|| UnderlayGains::new(is_predicted)),
+            harq: link.harq(),
             measured_interference: interference
                 .as_ref()
                 .filter(|_| delay_subframes > 1)
@@ -104,13 +114,19 @@ impl LinkModel {
         self.mcs_table.as_ref()
     }
 
-    /// The margin that a scheme needs. If it `reports_always` and reports are true, the outer loop would never move.
+    /// Whether every scheme chooses its MCSs by their expected goodput.
+    pub(super) fn is_expected(&self) -> bool {
+        self.margin == Some(Margin::Expected)
+    }
+
+    /// The margin that a scheme needs, unless it goes by expected rates. If it `reports_always` and reports are true, the outer loop would never move.
     pub(super) fn margin(&self, reports_always: bool) -> Option<Margin> {
         let has_true_reports = reports_always
             && self.measured_gains.is_none()
             && self.impairments.is_none()
             && self.interference.is_none();
-        self.margin.filter(|margin| !(has_true_reports && matches!(margin, Margin::OuterLoop(_))))
+        let margin = if self.is_expected() { Some(Margin::Fixed(Fixed::default())) } else { self.margin };
+        margin.filter(|margin| !(has_true_reports && matches!(margin, Margin::OuterLoop(_))))
     }
 
     /// The highest rate that an SINR allows: the efficiency of its MCS, or its capacity under `Shannon`.

@@ -17,8 +17,8 @@ use crate::units::{from_db, to_db};
 
 /// A user's record covers about this many blocks: some 30 fades of a walker.
 const REMEMBERED_BLOCKS: f64 = 2000.0;
-/// Plans never count on less of what is sent getting through.
-const LEAST_SUCCESS: f64 = 0.05;
+/// Plans never count on less of what is sent getting through, nor under HARQ on more of what was expected.
+const SUCCESS: (f64, f64) = (0.05, 20.0);
 
 /// One user's SINR offset, and the statistics of its recent blocks, from which plans take its mean offset and its BLER.
 #[derive(Clone, Copy)]
@@ -46,6 +46,8 @@ pub struct Olla {
     factors: [f64; 2],
     bounds: (f64, f64),
     lowest_efficiency: f32,
+    /// Whether rates are expected goodputs, which allow for lost blocks already.
+    expects_losses: bool,
     /// A margin lowers no SINR to below this.
     pub(super) sinr_floor: f32,
     /// By role: the blocks lost so far, and those of them that found the margin at its ceiling.
@@ -64,6 +66,7 @@ impl Olla {
     pub fn new(margin: Margin, table: &McsTable, population: &Population) -> Self {
         let (factors, bounds, sinr_floor) = match margin {
             Margin::Fixed(fixed) => ([1.0; 2], (from_db(-fixed.db), from_db(-fixed.db)), 0.0),
+            Margin::Expected => ([1.0; 2], (1.0, 1.0), 0.0),
             Margin::OuterLoop(outer) => {
                 let fall_db = outer.step_db * outer.target_bler / (1.0 - outer.target_bler);
                 (
@@ -73,8 +76,14 @@ impl Olla {
                 )
             }
         };
-        let olla =
-            Self { factors, bounds, sinr_floor, lowest_efficiency: table.efficiency(1), ..Self::default() };
+        let olla = Self {
+            factors,
+            bounds,
+            sinr_floor,
+            lowest_efficiency: table.efficiency(1),
+            expects_losses: margin == Margin::Expected,
+            ..Self::default()
+        };
         Self {
             users: Some(Role::BOTH.map(|role| vec![olla.newcomer(); population.present(role).len()])),
             ..olla
@@ -117,12 +126,12 @@ impl Olla {
         if blocks > 0.0 && self.bounds.0 < self.bounds.1 { offsets / blocks } else { sinr_offset }
     }
 
-    /// The share of what the user sent lately that was decoded.
+    /// What the user has lately delivered, as a share of what its rates promised.
     #[inline]
     pub fn success(&self, role: Role, place: usize) -> f64 {
         match self.states(role).get(place) {
-            Some(&OllaState { record: [.., sent, lost], .. }) if lost > 0.0 => {
-                (1.0 - lost / sent).max(LEAST_SUCCESS)
+            Some(&OllaState { record: [.., sent, lost], .. }) if lost != 0.0 => {
+                (1.0 - lost / sent).max(SUCCESS.0).min(SUCCESS.1)
             }
             _ => 1.0,
         }
@@ -138,13 +147,29 @@ impl Olla {
         [rate, efficiency]: [f32; 2],
         is_decoded: bool,
     ) {
+        if !self.expects_losses {
+            let rate = f64::from(rate);
+            self.record(simd, role, place, [rate, rate * f64::from(!is_decoded)]);
+            self.steer(role, place, efficiency, is_decoded);
+        }
+    }
+
+    /// Notes what a transmission promised, and by how much it fell short of that.
+    #[inline(always)]
+    pub fn record<S: Simd>(&mut self, simd: S, role: Role, place: usize, [promised, lost]: [f64; 2]) {
         let Some(users) = &mut self.users else { return };
         let user = &mut users[role as usize][place];
-        let rate = f64::from(rate);
-        let news = f64x4::load_array(simd, [1.0, user.sinr_offset, rate, rate * f64::from(!is_decoded)]);
+        let news = f64x4::load_array(simd, [1.0, user.sinr_offset, promised, lost]);
         let record = f64x4::load_array_ref(simd, &user.record) * (1.0 - 1.0 / REMEMBERED_BLOCKS) + news;
         // Adding and removing 1e-30 turns what has faded away into 0 before it becomes a slow subnormal.
         (record + 1e-30 - 1e-30).store_array(&mut user.record);
+    }
+
+    /// Moves a user's margin after the first transmission of a block, by the MCS of this `efficiency`.
+    #[inline(always)]
+    pub fn steer(&mut self, role: Role, place: usize, efficiency: f32, is_decoded: bool) {
+        let Some(users) = &mut self.users else { return };
+        let user = &mut users[role as usize][place];
         let is_excused = !is_decoded & (efficiency == self.lowest_efficiency);
         let offset = user.sinr_offset * if is_excused { 1.0 } else { self.factors[usize::from(is_decoded)] };
         let [losses, at_ceiling] = &mut self.losses[role as usize];

@@ -25,6 +25,8 @@ pub struct Partners {
     count: usize,
     /// Whether they are expected to stay for many subframes. It changes only the speed.
     pub are_lasting: bool,
+    /// How many of them underlay for the frame, and so report another link.
+    pub underlaying: usize,
 }
 
 impl Default for Partners {
@@ -35,7 +37,7 @@ impl Default for Partners {
 
 impl Partners {
     pub fn new(rows: usize) -> Self {
-        Self { by_row: PerCu::new(rows, Partner::NOBODY), count: 0, are_lasting: false }
+        Self { by_row: PerCu::new(rows, Partner::NOBODY), count: 0, are_lasting: false, underlaying: 0 }
     }
 
     #[inline]
@@ -95,13 +97,14 @@ impl Partners {
             *self = other.clone();
         }
         self.by_row.copy_from(other.by_row.padded());
-        (self.count, self.are_lasting) = (other.count, other.are_lasting);
+        (self.count, self.are_lasting, self.underlaying) =
+            (other.count, other.are_lasting, other.underlaying);
     }
 
     #[inline(always)]
     pub fn clear(&mut self) {
         self.by_row.reset();
-        (self.count, self.are_lasting) = (0, false);
+        (self.count, self.are_lasting, self.underlaying) = (0, false, 0);
     }
 
     /// Follows a CU's arrival or departure. A pair that has left is still named.

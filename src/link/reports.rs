@@ -4,6 +4,8 @@
 //! each report: the SINR as it was measured, interference included, rounded down to a level about the link's mean, and
 //! perhaps lost. In place of a lost report the BS keeps the last one that arrived, or else takes that mean.
 //!
+//! A scheme that goes by expected rates keeps its reports in its [`Knowledge`], which knows their bins and their ages.
+//!
 //! Exact reports need no copy, so for them the store is a view of the measured gains.
 //!
 //! A node pays for one header and one buffer report in a subframe, however many gains it sends. A pair is one node.
@@ -13,11 +15,13 @@ use std::collections::HashSet;
 use super::cache::{Content, GainCache, MatchedGains, UnderlayGains};
 use super::grants::Sharing;
 use super::interference::{ActiveTransmitters, Interference};
+use super::knowledge::Knowledge;
 use super::link_table::{CoupleLink, LinkTable, ReportedLink};
 use super::model::{Impairments, LinkModel, Radio};
 use super::partners::Partners;
 use super::shortlist::Shortlist;
-use super::signaling::{Ledger, Message};
+use super::signaling::{GainCounts, Ledger, Message};
+use crate::channel::ChannelView;
 use crate::cooperation::UnderlaySnrs;
 use crate::fields::{Fields, Restored};
 use crate::math::lanes::LANES;
@@ -59,14 +63,16 @@ pub struct ReportStore {
     pub shortlist: Option<Shortlist>,
     /// The last report of each link that arrived. `None` if reports are exact.
     arrived: Option<LinkTable>,
+    /// Present, in place of `arrived`, if the scheme goes by expected rates.
+    pub knowledge: Option<Box<Knowledge>>,
     /// Whether `arrived` matters beyond the subframe.
     loses_reports: bool,
     /// The SINRs of the CUs' own links, unless [reports are rates](Reports::are_rates).
     own_sinrs: PerCu<f32>,
     paid: Paid,
-    /// The modes whose links a couple reports, and how many of those links run from its CU to its pair.
+    /// The modes whose links a couple reports, and whether it reports only for the one that it has for the frame.
     sharing: Sharing,
-    gains_between: usize,
+    fixed_in_mode: bool,
     /// Whether a link fades alike on all channels, so that a pair reports its own two links only once.
     is_flat: bool,
     counts_senders: bool,
@@ -85,10 +91,11 @@ impl ReportStore {
         queues: &Queues,
         sharing: Sharing,
         fixed_in_mode: bool,
+        knowledge: Option<Box<Knowledge>>,
     ) -> Self {
         let population = radio.view.population;
         let is_flat = radio.view.channel.is_flat();
-        let impairments = radio.model.impairments.as_ref();
+        let impairments = radio.model.impairments.as_ref().filter(|_| knowledge.is_none());
         Self {
             shortlist: None,
             // Interference differs between channels even where the fading does not.
@@ -97,7 +104,8 @@ impl ReportStore {
             own_sinrs: PerCu::new(population.size().0, 1.0),
             paid: Paid::default(),
             sharing,
-            gains_between: if fixed_in_mode { 1 } else { sharing.links_between() },
+            fixed_in_mode,
+            knowledge,
             is_flat,
             counts_senders: is_flat || queues.of(Role::D2d).is_some() || ledger.sizes.header_bits > 0,
             true_partners: MatchedGains::default(),
@@ -138,13 +146,22 @@ impl ReportStore {
             .map_or_else(|| (Row(place / pairs), Column(place % pairs)), |list| list.couples()[place])
     }
 
-    /// The number of gains that `couples` couples report, if there are `pairs` different pairs among them.
-    #[inline]
-    pub fn gains_of(&self, couples: usize, pairs: usize) -> usize {
-        self.gains_between * couples + 2 * if self.is_flat { pairs } else { couples }
+    /// The gains that `couples` couples report, if there are `pairs` different pairs among them, and if so many of
+    /// them are `underlaying` for the frame.
+    #[inline(always)]
+    pub fn gains_of(&self, couples: usize, pairs: usize, underlaying: usize) -> GainCounts {
+        let [cu_dt, cu_dr] = match self.sharing {
+            Sharing::Underlay => [0, couples],
+            Sharing::Either if !self.fixed_in_mode => [couples; 2],
+            _ => [couples - underlaying, underlaying],
+        };
+        let of_pairs = if self.is_flat { pairs } else { couples };
+        [0, cu_dt, of_pairs, of_pairs, cu_dr]
     }
 
-    pub fn update(&mut self, change: PresenceChange, population: &Population) {
+    pub fn update(&mut self, change: PresenceChange, radio: &Radio<'_>) {
+        let population = radio.view.population;
+        self.knowledge.iter_mut().for_each(|knowledge| knowledge.update(change, radio));
         self.own_sinrs.update(change);
         self.arrived.iter_mut().for_each(|arrived| arrived.update(change));
         self.shortlist.iter_mut().for_each(|shortlist| shortlist.update(change, population));
@@ -154,6 +171,7 @@ impl ReportStore {
         if let Some(arrived) = self.arrived.as_ref().filter(|_| self.loses_reports) {
             arrived.save(fields, "heard_reports");
         }
+        self.knowledge.iter().for_each(|knowledge| knowledge.save(fields));
         if let Some(shortlist) = &self.shortlist {
             shortlist.save(fields);
         }
@@ -162,6 +180,7 @@ impl ReportStore {
     pub fn restore(&mut self, fields: &Fields, radio: &mut Radio<'_>) -> Restored {
         self.shortlist = Shortlist::restored(fields, radio.view.population)?;
         radio.model.expect_shortlists(self.shortlist.as_ref().map_or(0, Shortlist::longest));
+        self.knowledge.iter_mut().try_for_each(|knowledge| knowledge.restore(fields, radio.view))?;
         let arrived = self.arrived.as_mut().filter(|_| self.loses_reports);
         arrived.map_or(Ok(()), |arrived| arrived.restore(fields, "heard_reports"))
     }
@@ -196,10 +215,10 @@ impl<'a> Reports<'a> {
         if !self.is_paid(request) {
             self.book(request);
         }
-        if self.store.arrived.is_some() {
+        if self.store.arrived.is_some() || self.has_knowledge() {
             self.make_reports(request);
         }
-        if matches!(request, Request::OwnLinks) && !self.are_rates() {
+        if matches!(request, Request::OwnLinks) && !self.are_rates() && !self.has_knowledge() {
             self.read_own_sinrs();
         }
     }
@@ -252,7 +271,7 @@ impl<'a> Reports<'a> {
             Request::OwnLinks => {
                 self.store.paid.own_links = true;
                 let cus = population.size().0;
-                self.ledger.book(Message::Gain, cus as u64);
+                self.ledger.book_gains([cus, 0, 0, 0, 0]);
                 self.book_senders(Role::Cu, 0..cus);
             }
             Request::Candidates => self.book_candidates(),
@@ -260,7 +279,11 @@ impl<'a> Reports<'a> {
                 self.store.paid.has_partners = true;
                 self.store.paid.partners.copy_from(partners);
                 if !self.store.paid.candidates {
-                    self.book_couples(partners.count(), partners.couples().map(|(_, pair)| pair));
+                    self.book_couples(
+                        partners.count(),
+                        partners.underlaying,
+                        partners.couples().map(|(_, pair)| pair),
+                    );
                 } else if self.store.shortlist.is_some() {
                     located(partners, population).for_each(|(row, column)| self.book_couple(row, column));
                 }
@@ -271,7 +294,7 @@ impl<'a> Reports<'a> {
             }
             Request::Underlay(row, column) => {
                 self.store.paid.underlay.insert([row.0, column.0, column.0]);
-                self.book_couples(1, [population.pair_in(column)].into_iter());
+                self.book_couples(1, 1, [population.pair_in(column)].into_iter());
             }
             Request::BetweenPairs(row, from, to) => {
                 let is_new = self.store.paid.underlay.insert([row.0, from.0, to.0]);
@@ -285,11 +308,11 @@ impl<'a> Reports<'a> {
         let population = self.population();
         let (couples, _) = self.store.candidate_counts(population);
         if let Some(shortlist) = self.store.shortlist.take() {
-            self.book_couples(couples, shortlist.pairs().iter().copied());
+            self.book_couples(couples, 0, shortlist.pairs().iter().copied());
             self.store.shortlist = Some(shortlist);
             return;
         }
-        self.book_couples(couples, population.pairs().map(|(_, pair)| pair).take(couples));
+        self.book_couples(couples, 0, population.pairs().map(|(_, pair)| pair).take(couples));
         if self.store.sharing != Sharing::Underlay {
             self.fill_tables();
         }
@@ -304,7 +327,7 @@ impl<'a> Reports<'a> {
     /// Under `Underlay`, candidates do not report the link from CU to DT. This books it for so many `couples`.
     fn book_relay_links(&mut self, couples: usize) {
         if self.store.sharing == Sharing::Underlay {
-            self.ledger.book(Message::Gain, couples as u64);
+            self.ledger.book_gains([0, couples, 0, 0, 0]);
         }
     }
 
@@ -321,13 +344,13 @@ impl<'a> Reports<'a> {
     fn book_couple(&mut self, row: Row, column: Column) {
         if !self.is_paid_candidate(row, column) {
             self.store.paid.couples.push((row, column));
-            self.book_couples(1, [self.population().pair_in(column)].into_iter());
+            self.book_couples(1, 0, [self.population().pair_in(column)].into_iter());
         }
     }
 
     /// Books the gains of `couples` couples, to which all of `pairs` belong.
     #[inline(always)]
-    fn book_couples(&mut self, couples: usize, pairs: impl Iterator<Item = PairId>) {
+    fn book_couples(&mut self, couples: usize, underlaying: usize, pairs: impl Iterator<Item = PairId>) {
         let mut new_senders = 0;
         if self.store.counts_senders {
             let population = self.population();
@@ -339,15 +362,14 @@ impl<'a> Reports<'a> {
                 }
             }
         }
-        self.ledger.book(Message::Gain, self.store.gains_of(couples, new_senders) as u64);
+        self.ledger.book_gains(self.store.gains_of(couples, new_senders, underlaying));
     }
 
     /// Books the headers and the buffer reports of the users in `places`. Those are never late, rounded or lost.
     #[inline(always)]
     fn book_senders(&mut self, role: Role, places: std::ops::Range<usize>) {
-        self.ledger.book_headers(places.len());
+        self.ledger.book_senders(role, places.len());
         if self.queues.of(role).is_some() {
-            self.ledger.book_buffer_reports(role, places.len());
             places.for_each(|place| self.queues.send_report(role, place, self.radio.now));
         }
     }
@@ -365,6 +387,10 @@ impl<'a> Reports<'a> {
         };
         match request {
             Request::OwnLinks => {
+                self.store
+                    .knowledge
+                    .iter_mut()
+                    .for_each(|knowledge| knowledge.begin_subframe(self.radio.subframe));
                 self.listen_with(None);
                 for (row, _) in population.cus() {
                     self.make_report(ReportedLink::Own(row), self.measured_gains().direct()[row.0]);
@@ -393,22 +419,32 @@ impl<'a> Reports<'a> {
     /// Rounds the SINR of a link whose measured SNR is `snr`, and stores it unless the report is lost.
     #[inline(always)]
     fn make_report(&mut self, link: ReportedLink, snr: f32) {
-        let [snr, factor] = self.with_interference(link, snr);
-        let mean = self.mean_sinr(link);
-        let Some(Impairments { gain_levels, loss, draws, .. }) = &self.radio.model.impairments else {
+        if self.store.knowledge.as_ref().is_some_and(|knowledge| !knowledge.is_reported(link))
+            || self.is_lost(link)
+        {
             return;
-        };
+        }
+        let [snr, factor] = self.with_interference(link, snr);
         let sinr = snr * factor;
-        let sinr = gain_levels
-            .as_ref()
-            .map_or(sinr, |levels| (levels.at_or_below(f64::from(sinr) / mean) * mean) as f32);
+        if let Some(knowledge) = &mut self.store.knowledge {
+            return knowledge.receive(self.radio.view, link, sinr);
+        }
+        let mean = self.mean_sinr(link);
+        let levels =
+            self.radio.model.impairments.as_ref().and_then(|impairments| impairments.gain_levels.as_ref());
+        if let Some(arrived) = &mut self.store.arrived {
+            *arrived.at(link) =
+                levels.map_or(sinr, |levels| (levels.at_or_below(f64::from(sinr) / mean) * mean) as f32);
+        }
+    }
+
+    #[inline(always)]
+    fn is_lost(&self, link: ReportedLink) -> bool {
+        let Some(Impairments { loss, draws, .. }) = &self.radio.model.impairments else { return false };
         let view = self.radio.view;
         let key =
             || view.channel.key_on_channel(link.link(view.population), view.population.cu_in(link.row()).0);
-        let is_lost = *loss > 0.0 && draws.uniform(key(), self.radio.subframe) < *loss;
-        if let Some(arrived) = self.store.arrived.as_mut().filter(|_| !is_lost) {
-            arrived.set(link, sinr);
-        }
+        *loss > 0.0 && draws.uniform(key(), self.radio.subframe) < *loss
     }
 
     /// The link's mean SNR as reported at the frame's start, with the last frame's mean interference as noise.
@@ -475,6 +511,24 @@ impl<'a> Reports<'a> {
     #[inline(always)]
     pub fn population(&self) -> &'a Population {
         self.radio.view.population
+    }
+
+    #[inline(always)]
+    pub fn has_knowledge(&self) -> bool {
+        self.store.knowledge.is_some()
+    }
+
+    /// The scheme's knowledge, if it goes by expected rates. Nothing below this holds its reports then.
+    #[inline(always)]
+    pub fn knowledge(&mut self) -> Option<(&mut Knowledge, ChannelView<'a>)> {
+        Some((self.store.knowledge.as_mut()?, self.radio.view))
+    }
+
+    /// The share of its full power at which a pair's link to the BS is measured: that of a relay.
+    #[inline]
+    pub fn relay_power(&mut self, column: Column) -> f64 {
+        let view = self.radio.view;
+        self.measured_underlay_gains().relay_power(view, view.population.pair_in(column))
     }
 
     /// For its MCSs and its settings. Its gains are not for schemes.
@@ -613,6 +667,9 @@ impl<'a> Reports<'a> {
     #[inline(always)]
     pub fn gather_partners(&mut self, partners: &Partners) {
         let view = self.radio.view;
+        if self.has_knowledge() {
+            return;
+        }
         if self.store.arrived.is_some() {
             let couples = located(partners, view.population).map(|(row, column)| (row.0, (row, column)));
             return self.gather(view.population.size().0, couples);
@@ -663,7 +720,6 @@ impl<'a> Reports<'a> {
 
     /// The links of a couple that would underlay. The pair's are at its full power.
     pub fn underlay(&mut self, row: Row, column: Column) -> UnderlaySnrs {
-        let view = self.radio.view;
         let snrs = self.measured_underlay(row, column);
         let [dt_bs, dt_dr, cu_dr] = std::array::from_fn(|link| {
             self.held(ReportedLink::Couple(row, column, CoupleLink::FOR_UNDERLAY[link]), snrs[link])
@@ -674,8 +730,7 @@ impl<'a> Reports<'a> {
         } else {
             self.store.own_sinrs[row].into()
         };
-        // The link to the BS is measured under power control, like a relay's.
-        let relay_power = self.measured_underlay_gains().relay_power(view, view.population.pair_in(column));
+        let relay_power = self.relay_power(column);
         UnderlaySnrs::new([
             cu_bs,
             dt_bs[0] / relay_power * dt_bs[1],

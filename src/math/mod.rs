@@ -3,6 +3,7 @@
 pub mod cancel;
 pub mod hash;
 pub mod lanes;
+pub mod marcum;
 pub mod parallel;
 pub mod quadrature;
 pub mod shuffle;

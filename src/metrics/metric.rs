@@ -74,6 +74,8 @@ metrics! {
     D2dMarginAtCeiling "d2d_margin_at_ceiling",
     CuStarved "cu_starved",
     D2dStarved "d2d_starved",
+    CuBlocksGivenUp "cu_blocks_given_up",
+    D2dBlocksGivenUp "d2d_blocks_given_up",
 }
 
 impl Metric {
@@ -89,10 +91,11 @@ impl Metric {
             D2dSumRate | CuRate | CuRateP5 | CusWorseOff | CuSilenceP99Ms | PlannedOutage => Some(Outage),
             PlannedD2dSumRate | CuUtility => Some(PlannedOutage),
             D2dUtility => Some(D2dFairness),
-            CuBlockErrors | CuPowerMw | RelayEnergyShare => Some(CuRate),
+            CuBlockErrors | CuBlocksGivenUp | CuPowerMw | RelayEnergyShare => Some(CuRate),
             CsiReports | SignalingBits | SignalingShare | GainBits | MeanGainBits | PriceBits
             | ProposalBits | AnswerBits | AssignmentBits | DecisionBits | OtherBits | PairingBits
-            | MatchingRounds | PartnerChanges | D2dFairness | D2dBlockErrors | D2dPowerMw => Some(D2dSumRate),
+            | MatchingRounds | PartnerChanges | D2dFairness | D2dBlockErrors | D2dBlocksGivenUp
+            | D2dPowerMw => Some(D2dSumRate),
             CuDelayMs | CuDelayP95Ms | CuQueuePackets | CuQueuesGrowing | CuUnfinished | CuStarved => {
                 Some(CuDropped)
             }

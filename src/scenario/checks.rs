@@ -2,7 +2,9 @@
 
 use super::keys::{FORMAT_VERSION, Precision, Scenario, Section, TimeSettings};
 use super::limits;
+use crate::channel::Fading;
 use crate::check::{Checked, Under, interval, require, suggestion, within};
+use crate::link::ReportBits;
 use crate::metrics::Metric;
 use crate::mobility::{Layout, MAX_DISTANCE_M, Placement, Role, Sites};
 use crate::scheme::{Registry, SchemeSettings};
@@ -36,6 +38,7 @@ impl Scenario {
         interval("link_m", self.d2d.link_m, 0.0..=MAX_DISTANCE_M).under("d2d")?;
         self.channel.check().under("channel")?;
         self.signaling.check().under("signaling")?;
+        self.check_predictor().under("link").under("radio")?;
         let help =
             format!("list from 1 to {} schemes, as in `schemes: {{\"direct\": Direct}}`", limits::SCHEMES);
         let count = self.schemes.len();
@@ -46,9 +49,37 @@ impl Scenario {
             help,
         )?;
         let check_scheme = |(name, scheme): (&String, &SchemeSettings)| {
-            check_name(name).and(scheme.build(registry).map(drop)).under(name)
+            check_name(name)
+                .and_then(|()| self.check_reports(scheme.build(registry)?.report_bits()))
+                .under(name)
         };
         self.schemes.iter().try_for_each(check_scheme).under("schemes")
+    }
+
+    fn check_predictor(&self) -> Checked {
+        let why = match self.channel.fading {
+            Fading::Jakes(_) => "",
+            Fading::Off => "without fading there is nothing to predict",
+            Fading::Iid => "`Iid` fading is drawn afresh in each subframe, so it cannot be predicted",
+            Fading::Rician(_) => "`Wiener` is the filter for Rayleigh fading, and knows of no steady ray",
+        };
+        require(
+            why.is_empty() || self.radio.link.predictor().is_none(),
+            "predictor",
+            why,
+            "set `channel.fading` to `Jakes()`, or remove `predictor`",
+        )
+    }
+
+    fn check_reports(&self, bits: Option<ReportBits>) -> Checked {
+        let Some(bits) = bits else { return Ok(()) };
+        bits.check()?;
+        require(
+            self.channel.fading != Fading::Off,
+            "report_bits",
+            "`report_bits` divides a link's fading into bins, and `channel.fading` is `Off`",
+            "remove `report_bits`, or turn fading on",
+        )
     }
 }
 

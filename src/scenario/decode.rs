@@ -5,7 +5,7 @@ use serde::de::{self, DeserializeOwned, DeserializeSeed, IntoDeserializer, Visit
 use super::decoder::Decoder;
 use super::hints;
 use super::tree::{Entry, Flaw, Node, Origin};
-use crate::min_max::MIN_MAX;
+use crate::min_max::{MIN_MAX, ONE_FOR_ALL};
 
 pub fn decode<T: DeserializeOwned>(root: &Node) -> Result<T, Flaw> {
     decode_value(root, "the scenario")
@@ -178,6 +178,9 @@ impl<'de> de::Deserializer<'de> for Decoder<'_> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Flaw> {
+        if name == ONE_FOR_ALL && self.content()?.node.bracket.is_none() {
+            return self.deserialize_u32(visitor);
+        }
         let help =
             || format!("write `key: value` in round brackets; the keys here are {}", fields.join(", "));
         // `ron` may write `Jakes(key: value)` as `Jakes((key: value))` or `Jakes(Jakes(key: value))`.

@@ -146,6 +146,9 @@ impl Point {
             power_control: radio.power_control,
             subframe: self.timing.subframe,
         };
-        Channel::new(channel, radios, self.sites.clone(), self.seed(replication))
+        let mut channel = Channel::new(channel, radios, self.sites.clone(), self.seed(replication));
+        channel.predictor =
+            radio.link.predictor().map(|wiener| (wiener, self.scenario.signaling.csi_delay_subframes.into()));
+        channel
     }
 }

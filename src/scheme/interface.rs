@@ -1,7 +1,7 @@
 //! What a scheme must do.
 
 use super::mac::{Frame, Subframe};
-use crate::link::Sharing;
+use crate::link::{ReportBits, Sharing};
 
 /// A way to pair users and share time. Each replication gets a fresh one.
 pub trait Scheme {
@@ -26,5 +26,11 @@ pub trait Scheme {
     /// replication. Under `Either`, each candidate couple reports a fourth gain.
     fn sharing(&self) -> Sharing {
         Sharing::Relay
+    }
+
+    /// The sizes of the scheme's reports, if they are coarse. It then sees the rates that are expected given the reports'
+    /// bins and ages, and its plans rest on those. It is asked once, at the start of a replication.
+    fn report_bits(&self) -> Option<ReportBits> {
+        None
     }
 }

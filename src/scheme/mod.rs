@@ -21,4 +21,4 @@ pub use self::policy::{Policy, Threshold, Turn};
 pub use self::registry::{Parameters, Registry};
 pub use self::saved::SavedScheme;
 pub use self::settings::{Family, PairingSettings, SchemeSettings};
-pub use crate::link::{Count, Sharing, Signaling};
+pub use crate::link::{Count, ReportBits, Sharing, Signaling};

@@ -11,7 +11,7 @@ use super::registry::{Custom, Registry};
 use super::saved::{SavedPolicy, SavedScheme};
 use crate::check::{Checked, Under, require, within};
 use crate::defaults::is_default;
-use crate::link::Sharing;
+use crate::link::{ReportBits, Sharing};
 use crate::matching::{Auction, AuctionSettings, NoTransfer, Optimal, Random};
 
 /// The longest period, in subframes, and the longest shortlist.
@@ -37,6 +37,8 @@ pub struct TwoTimescaleSettings {
     headroom: Option<f64>,
     #[serde(skip_serializing_if = "is_default")]
     sharing: Sharing,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    report_bits: Option<ReportBits>,
 }
 
 impl Default for TwoTimescaleSettings {
@@ -47,6 +49,7 @@ impl Default for TwoTimescaleSettings {
             report_every: 1,
             headroom: None,
             sharing: Sharing::Relay,
+            report_bits: None,
         }
     }
 }
@@ -64,6 +67,8 @@ pub struct PerSubframeSettings {
     candidates: Candidates,
     #[serde(skip_serializing_if = "is_default")]
     sharing: Sharing,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    report_bits: Option<ReportBits>,
 }
 
 impl Default for PerSubframeSettings {
@@ -75,6 +80,7 @@ impl Default for PerSubframeSettings {
             match_every: 1,
             candidates: Candidates::All,
             sharing: Sharing::Relay,
+            report_bits: None,
         }
     }
 }
@@ -184,6 +190,15 @@ impl SchemeSettings {
             Self::TwoTimescale(settings) => settings.report_every,
             Self::PerSubframe(settings) => settings.report_every,
             Self::Direct | Self::Custom(_) => 1,
+        }
+    }
+
+    /// A whole custom scheme may have coarse reports too, but its settings do not say so.
+    pub fn report_bits(&self) -> Option<ReportBits> {
+        match self {
+            Self::TwoTimescale(settings) => settings.report_bits,
+            Self::PerSubframe(settings) => settings.report_bits,
+            Self::Direct | Self::Custom(_) => None,
         }
     }
 
@@ -299,6 +314,7 @@ impl TwoTimescaleSettings {
             policy_has_state: matches!(self.policy, PolicySettings::Custom(_)),
             report_every: self.report_every,
             sharing: self.sharing,
+            report_bits: self.report_bits,
         })
     }
 }
@@ -349,8 +365,8 @@ impl PerSubframeSettings {
         pairing: PairingRule,
         shortlist: Option<usize>,
     ) -> Box<dyn SavedScheme> {
-        let Self { report_every, match_every, sharing, .. } = *self;
-        Box::new(PerSubframe { pairing, qos, report_every, match_every, shortlist, sharing })
+        let Self { report_every, match_every, sharing, report_bits, .. } = *self;
+        Box::new(PerSubframe { pairing, qos, report_every, match_every, shortlist, sharing, report_bits })
     }
 }
 

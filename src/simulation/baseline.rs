@@ -6,12 +6,12 @@ use std::collections::BTreeMap;
 use fearless_simd::Simd;
 
 use crate::fields::{Fields, Restored};
-use crate::link::{Ledger, LinkState, OllaState, Radio, Sharing, TransportBlocks};
-use crate::math::lanes::in_vectors;
+use crate::link::{Grants, Ledger, LinkState, LinkUse, Radio, TransportBlocks};
+use crate::math::lanes::{in_vectors, vectorised};
 use crate::math::wide::Wide;
 use crate::mobility::{PerCu, Population, PresenceChange, Role};
 use crate::scenario::Point;
-use crate::scheme::StepContext;
+use crate::scheme::{MacUser, StepContext};
 use crate::traffic::{Queues, Traffic};
 
 pub struct DirectBaseline {
@@ -19,6 +19,9 @@ pub struct DirectBaseline {
     /// The share of the air time that the CUs' own reports leave.
     data_share: f64,
     rates: PerCu<f32>,
+    /// Only under HARQ, where a block outlives its subframe, are the CUs' blocks sent in full.
+    grants: Grants,
+    blocks: TransportBlocks,
     /// Sums of rates over the measured time: since the CU arrived, and by id for its earlier stays in this cell.
     sums: PerCu<f64>,
     earlier_sums: BTreeMap<usize, f64>,
@@ -34,9 +37,12 @@ impl DirectBaseline {
         // Each CU brings a channel with it, so the overhead does not depend on their number.
         let ledger = Ledger::new(&point.scenario.signaling, point.symbols(), (1, 0));
         let queues = Queues::new([&Traffic::FullBuffer; 2], population, context.seed);
+        let link = LinkState::new(&context.radio, ledger, queues, LinkUse::DIRECT);
         Self {
-            data_share: ledger.direct_data_share(1),
-            link: LinkState::new(&context.radio, ledger, queues, (Sharing::Relay, true), true),
+            data_share: link.ledger.direct_data_share(1),
+            link,
+            grants: Grants::new(rows),
+            blocks: TransportBlocks::new(rows),
             rates: PerCu::new(rows, 0.0),
             sums: PerCu::new(rows, 0.0),
             earlier_sums: BTreeMap::new(),
@@ -49,14 +55,22 @@ impl DirectBaseline {
     pub fn report(&mut self, radio: Radio<'_>) {
         if self.is_whole && self.link.olla.is_on() {
             self.link.reports.begin_subframe();
-            self.link.csi(radio).receive_own_links();
+            let has_harq = self.link.harq.is_some();
+            let mut csi = self.link.csi(radio);
+            csi.receive_own_links();
+            if has_harq {
+                csi.choose_mcs(&mut self.grants);
+            }
         }
     }
 
     #[inline(always)]
-    pub fn add_subframe<S: Simd>(&mut self, simd: S, radio: &Radio<'_>, is_measured: bool) {
+    pub fn add_subframe<S: Simd>(&mut self, simd: S, radio: &mut Radio<'_>, is_measured: bool) {
         if !self.is_whole {
             return;
+        }
+        if self.link.harq.is_some() && self.link.olla.is_on() {
+            return self.add_subframe_with_harq(radio, is_measured);
         }
         let rates =
             in_vectors(TransportBlocks::transmit_direct(simd, &mut self.link, radio, &mut self.rates));
@@ -67,17 +81,30 @@ impl DirectBaseline {
         }
     }
 
+    #[inline(never)]
+    fn add_subframe_with_harq(&mut self, radio: &mut Radio<'_>, is_measured: bool) {
+        let Self { link, grants, blocks, sums, .. } = self;
+        let population = radio.view.population;
+        link.harq.iter_mut().for_each(|harq| harq.schedule(grants, radio.subframe, population));
+        vectorised!(simd => {
+            blocks.transmit(simd, grants, link, radio);
+            blocks.share_out(simd, grants, link, population, 1.0, 1.0);
+            blocks.deliver(simd, grants, link, radio, 1.0, (0.0, radio.now));
+        });
+        link.harq.iter_mut().for_each(|harq| harq.restore_grants(grants));
+        for (row, _) in population.cus().filter(|_| is_measured) {
+            sums[row] += blocks.of_cu(row).1;
+        }
+    }
+
     /// Follows an arrival or departure that the population has already seen.
-    pub fn transfer(
-        &mut self,
-        change: PresenceChange,
-        population: &Population,
-        olla: &mut Option<OllaState>,
-    ) {
+    pub fn transfer(&mut self, change: PresenceChange, radio: &Radio<'_>, user: &mut MacUser) {
         if let Some(row) = change.vacated_row() {
             *self.earlier_sums.entry(change.user.index).or_default() += self.sums[row];
         }
-        self.link.transfer(change, population, olla);
+        self.link.transfer(change, radio, &mut user.lasting.olla, &mut user.blocks);
+        let rows = radio.view.population.size().0;
+        (self.grants, self.blocks) = (Grants::new(rows), TransportBlocks::new(rows));
         self.rates.update(change);
         self.sums.update(change);
     }

@@ -8,12 +8,12 @@ use super::user::UserState;
 use super::world::World;
 use crate::channel::{Channel, ChannelView, Fading};
 use crate::cooperation::Planner;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fields::{Fields, Restored};
 use crate::link::{Interference, LinkModel, Radio};
 use crate::mobility::{Population, Role, User};
 use crate::scenario::Point;
-use crate::scheme::{Lasting, Registry, StepContext};
+use crate::scheme::{Lasting, Registry, SchemeSettings, StepContext};
 use crate::stored::replication::baseline_name;
 
 /// What a cell's schemes share. Unlike a scheme, it may be handed to another thread.
@@ -71,11 +71,24 @@ impl Cell {
             Interference::new(cell, population.size().0, count, faded, point.is_static())
         });
         let view = ChannelView { channel: &channel, paths: &world.paths, population: &population };
-        let link = LinkModel::new(&scenario.radio.link, &scenario.signaling, interference, view, world.seed);
+        let build = |settings: &SchemeSettings| {
+            settings.build(registry).map_err(|problem| Error::input(problem.message))
+        };
+        let schemes = scenario.schemes.values().map(build).collect::<Result<Vec<_>>>()?;
+        let has_coarse_reports = schemes.iter().any(|scheme| scheme.report_bits().is_some());
+        let link = LinkModel::new(
+            &scenario.radio.link,
+            &scenario.signaling,
+            has_coarse_reports,
+            interference,
+            view,
+            world.seed,
+        );
         let mut shared = CellChannel { cell, population, channel, link, planner: point.planner() };
         let schemes = (0..count)
-            .map(|index| SchemeInstance::new(point, index, &shared.context(world, index), registry))
-            .collect::<Result<_>>()?;
+            .zip(schemes)
+            .map(|(index, scheme)| SchemeInstance::new(point, index, scheme, &shared.context(world, index)))
+            .collect();
         let baselines = (0..world.transmitters.len().max(1))
             .map(|_| DirectBaseline::new(point, &shared.context(world, 0)))
             .collect();
@@ -123,8 +136,8 @@ impl Cell {
         for (scheme, state) in self.schemes.iter_mut().zip(in_schemes) {
             scheme.transfer(change, state, &mut self.shared.context(world, scheme.index));
         }
-        for (baseline, state) in self.baselines.iter_mut().zip(in_baselines) {
-            baseline.transfer(change, &self.shared.population, &mut state.mac.lasting.olla);
+        for (scheme, (baseline, state)) in self.baselines.iter_mut().zip(in_baselines).enumerate() {
+            baseline.transfer(change, &self.shared.context(world, scheme).radio, &mut state.mac);
         }
     }
 
@@ -152,6 +165,15 @@ impl Cell {
         }
     }
 
+    pub fn begin_frame(&mut self, world: &World, length: u64) {
+        for scheme in &mut self.schemes {
+            scheme.mac.begin_frame(&self.shared.context(world, scheme.index), length);
+        }
+        for (scheme, baseline) in self.baselines.iter_mut().enumerate() {
+            baseline.link.start_frame(&self.shared.context(world, scheme).radio);
+        }
+    }
+
     /// The CUs report as they would under `Direct`.
     #[inline(always)]
     pub fn report_baselines(&mut self, world: &World) {
@@ -166,7 +188,7 @@ impl Cell {
         for (scheme, baseline) in self.baselines.iter_mut().enumerate() {
             baseline.add_subframe(
                 simd,
-                &self.shared.context(world, scheme).radio,
+                &mut self.shared.context(world, scheme).radio,
                 world.subframe >= world.timing.warmup,
             );
         }

@@ -10,14 +10,12 @@ use super::world::Event;
 use crate::engine::EventQueue;
 use crate::error::{Error, Result};
 use crate::fields::{Fields, Restored};
-use crate::link::TransportBlocks;
+use crate::link::{LinkUse, TransportBlocks};
 use crate::math::lanes::vectorised;
 use crate::metrics::Timing;
 use crate::mobility::{PresenceChange, Role};
 use crate::scenario::Point;
-use crate::scheme::{
-    Family, Frame, Mac, MacSettings, Planning, Registry, SavedScheme, StepContext, Subframe,
-};
+use crate::scheme::{Family, Frame, Mac, MacSettings, Planning, SavedScheme, StepContext, Subframe};
 
 pub struct SchemeInstance {
     /// Its place among the scenario's schemes.
@@ -34,25 +32,27 @@ pub struct SchemeInstance {
 }
 
 impl SchemeInstance {
-    pub fn new(point: &Point, index: usize, context: &StepContext<'_>, registry: &Registry) -> Result<Self> {
+    pub fn new(point: &Point, index: usize, scheme: Box<dyn SavedScheme>, context: &StepContext<'_>) -> Self {
         let scenario = &point.scenario;
         let settings = &scenario.schemes[index];
-        let scheme = settings.build(registry).map_err(|problem| Error::input(problem.message))?;
         let mac_settings = MacSettings {
             signaling: &scenario.signaling,
             symbols: point.symbols(),
             min_rate: scenario.radio.min_rate_bps_hz,
             guarantee: scenario.radio.guarantee,
-            report_every: scheme.report_every(),
             reads_any_couple: settings.reads_any_couple(),
             traffic: Role::BOTH.map(|role| scenario.section(role).traffic),
             headroom: settings.headroom(),
-            sharing: scheme.sharing(),
-            fixes_modes: settings.family() == Family::TwoTimescale,
+            link_use: LinkUse {
+                sharing: scheme.sharing(),
+                fixes_modes: settings.family() == Family::TwoTimescale,
+                report_every: scheme.report_every().max(1),
+                report_bits: scheme.report_bits(),
+            },
         };
         let mut mac = Mac::new(mac_settings, context);
         let population = context.population();
-        Ok(Self {
+        Self {
             index,
             name: scenario.schemes.get_index(index).map(|(name, _)| name.clone()).unwrap_or_default(),
             recorder: Recorder::new(point, index, &mut mac, population),
@@ -61,7 +61,7 @@ impl SchemeInstance {
             blocks: TransportBlocks::new(population.size().0),
             turn_is_taken: false,
             pairing_end_is_known: false,
-        })
+        }
     }
 
     /// The scheme may pair users on their mean gains.
@@ -93,7 +93,7 @@ impl SchemeInstance {
         let Mac { grants, link, symbols, .. } = &mut self.mac;
         self.blocks.transmit(simd, grants, link, &mut context.radio);
         let data_share = link.ledger.overhead.subframe_data_share(0);
-        self.blocks.share_out(simd, grants, &link.queues, context.population(), *symbols, data_share);
+        self.blocks.share_out(simd, grants, link, context.population(), *symbols, data_share);
     }
 
     /// Transmits under the last subframe's interference, to find how long each sender is on the air.
@@ -113,13 +113,16 @@ impl SchemeInstance {
     pub fn deliver<S: Simd>(&mut self, simd: S, context: &StepContext<'_>, timing: &Timing) {
         let Mac { grants, link, symbols, .. } = &mut self.mac;
         link.ledger.overhead.pay();
+        self.blocks.deliver(
+            simd,
+            grants,
+            link,
+            &context.radio,
+            *symbols,
+            (context.subframe_s(), context.subframe_end()),
+        );
         if link.queues.exist() {
-            let subframe = (context.subframe_s(), context.subframe_end());
-            self.blocks.drain_queues(grants, &mut link.queues, context.population(), *symbols, subframe);
             link.queues.end_subframe(context.radio.subframe, timing.total);
-        }
-        if context.radio.model.is_adaptive() {
-            self.blocks.acknowledge(simd, grants, link, context.population());
         }
     }
 
@@ -166,7 +169,7 @@ impl SchemeInstance {
         self.mac.transfer(change, &mut user.mac, context);
         Planning::new(&mut self.mac, context).replan();
         self.blocks = TransportBlocks::new(context.population().size().0);
-        self.recorder.revise_plan(&self.mac, context);
+        self.recorder.revise_plan(&mut self.mac, context);
     }
 
     /// Schedules the end of a pairing that has just started, and fails if the scheme has broken a rule.
@@ -209,7 +212,7 @@ impl SchemeInstance {
         self.recorder.before_plan_change(&mut self.mac, context, timing);
         self.mac.end_pairing();
         Planning::new(&mut self.mac, context).replan();
-        self.recorder.revise_plan(&self.mac, context);
+        self.recorder.revise_plan(&mut self.mac, context);
     }
 
     pub fn save(&self) -> Result<Fields> {

@@ -38,7 +38,7 @@ impl PlannedMetrics {
     }
 
     /// Takes stock after the scheme has had its turn at a frame's start.
-    pub fn start_frame(&mut self, mac: &Mac, context: &mut StepContext<'_>) {
+    pub fn start_frame(&mut self, mac: &mut Mac, context: &mut StepContext<'_>) {
         self.expected.clear();
         if mac.couples.planned_data_share().is_some() {
             context.planner.update_means(context.radio.view, context.radio.now);
@@ -47,7 +47,7 @@ impl PlannedMetrics {
     }
 
     /// Takes stock after a change inside a frame.
-    pub fn revise(&mut self, mac: &Mac, context: &StepContext<'_>) {
+    pub fn revise(&mut self, mac: &mut Mac, context: &StepContext<'_>) {
         self.take_stock(mac, context, |_, cu| {
             let snr = context.planner.reported_mean(
                 context.radio.view,
@@ -61,7 +61,7 @@ impl PlannedMetrics {
     /// `own_link` gives a CU's mean SNR to the base station, and its expected rate alone with no margin.
     fn take_stock(
         &mut self,
-        mac: &Mac,
+        mac: &mut Mac,
         context: &StepContext<'_>,
         own_link: impl Fn(Row, CuId) -> (f64, f64),
     ) {
@@ -91,7 +91,9 @@ impl PlannedMetrics {
                     let (snr, rate) = own_link(row, cu);
                     let offset = mac.link.planned_sinr_offset(Role::Cu, row.0, context.radio.model)
                         / context.radio.noise_rise(row, Receiver::BaseStation);
-                    kept_share * if offset == 1.0 { rate } else { context.planner.mean_rate(snr * offset) }
+                    let by_true_rates =
+                        || if offset == 1.0 { rate } else { context.planner.mean_rate(snr * offset) };
+                    kept_share * mac.link.mean_direct_rate(&context.radio, row).unwrap_or_else(by_true_rates)
                 }
             };
             short_cus += usize::from(rate < mac.qos.min_rate().min(target));

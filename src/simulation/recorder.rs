@@ -125,6 +125,10 @@ impl Recorder {
             for (role, metric) in [(Role::Cu, Metric::CuBlockErrors), (Role::D2d, Metric::D2dBlockErrors)] {
                 let count = blocks.counts[role as usize];
                 self.collector.add(metric, count.lost.into(), count.sent.into());
+                if count.ended > 0 {
+                    let metric = [Metric::CuBlocksGivenUp, Metric::D2dBlocksGivenUp][role as usize];
+                    self.collector.add(metric, count.given_up.into(), count.ended.into());
+                }
             }
         }
     }
@@ -305,7 +309,7 @@ impl Recorder {
     }
 
     /// Notes what users expect after a change inside a frame.
-    pub fn revise_plan(&mut self, mac: &Mac, context: &StepContext<'_>) {
+    pub fn revise_plan(&mut self, mac: &mut Mac, context: &StepContext<'_>) {
         self.planned.revise(mac, context);
     }
 

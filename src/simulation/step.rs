@@ -103,6 +103,7 @@ impl Network {
                 }
                 scheme.mac.end_decisions(context);
                 scheme.end_turn(context, &mut self.events, &self.world.timing)?;
+                scheme.mac.schedule_repeats(context);
             }
             cell.report_baselines(&self.world);
         }
@@ -170,11 +171,7 @@ impl Network {
             let context = &mut cell.shared.context(&self.world, 0);
             logging::log_frame_start(context, &self.point, observer)?;
             context.radio.model.start_frame(context.radio.view, context.radio.now);
-            for scheme in &mut cell.schemes {
-                scheme
-                    .mac
-                    .begin_frame(&cell.shared.context(&self.world, scheme.index), end - self.world.subframe);
-            }
+            cell.begin_frame(&self.world, end - self.world.subframe);
         }
         self.events.schedule(timing.start_of(end), Event::Frame);
         self.phase = Phase::FrameStart;
@@ -244,8 +241,9 @@ impl Network {
         let scenario = &self.point.scenario;
         for (index, scheme) in scenario.schemes.values().enumerate().take(self.world.transmitters.len()) {
             let senders = self.world.transmitters[index].end_frame();
-            let at_devices_too = scheme.has_plans()
-                || !scenario.signaling.has_exact_reports() && scheme.family() != Family::Direct;
+            let rests_on_means = !scenario.signaling.has_exact_reports()
+                || self.cells[0].schemes[index].mac.link.has_knowledge();
+            let at_devices_too = scheme.has_plans() || rests_on_means && scheme.family() != Family::Direct;
             let (world, cost) = (&self.world, LINK_NS * self.cells.len());
             in_each_cell(&mut self.cells, cost, |shared| {
                 let radio = shared.context(world, index).radio;

@@ -5,6 +5,7 @@ mod queue;
 mod queues;
 mod settings;
 mod source;
+mod window;
 
 pub use self::activity::QueueActivity;
 pub use self::queue::{Fate, Queue, QueueReport};

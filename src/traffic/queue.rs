@@ -6,6 +6,7 @@ use std::collections::VecDeque;
 
 use super::activity::QueueActivity;
 use super::source::{Packet, Source};
+use super::window::SendWindow;
 use crate::fields::{Fields, Restored};
 use crate::mobility::User;
 use crate::units::Time;
@@ -48,7 +49,7 @@ impl Fate {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct QueueReport {
-    /// The bits that were waiting.
+    /// The bits that were waiting, less those in blocks that HARQ will repeat.
     pub backlog_bits: f64,
     /// How long the oldest packet had waited, in seconds; 0 if there was none.
     pub oldest_age_s: f64,
@@ -78,6 +79,8 @@ pub struct Queue {
     /// What is left of the first packet, and the size of all behind it.
     first_bits: f64,
     other_bits: f64,
+    /// Empty without HARQ.
+    pub(super) window: SendWindow,
     /// Whether the last packet to leave was dropped, so that an empty queue is no sign of good service.
     has_just_dropped: bool,
     /// One more than the last subframe that left it empty; 0 if none has.
@@ -98,6 +101,7 @@ impl Queue {
             packets: 0,
             first_bits: 0.0,
             other_bits: 0.0,
+            window: SendWindow::default(),
             has_just_dropped: false,
             served_until: 0,
             earlier_backlogs: [0.0; 2],
@@ -109,6 +113,16 @@ impl Queue {
     #[inline]
     pub fn backlog_bits(&self) -> f64 {
         self.first_bits + self.other_bits
+    }
+
+    /// The backlog, less the bits that are in blocks under way or are decoded.
+    #[inline]
+    pub fn unsent_bits(&self) -> f64 {
+        if self.window.is_empty() {
+            return self.backlog_bits();
+        }
+        let (backlog, taken) = (self.backlog_bits(), self.window.taken_bits());
+        if backlog - taken > ROUNDING * taken { backlog - taken } else { 0.0 }
     }
 
     #[inline]
@@ -137,7 +151,7 @@ impl Queue {
     /// Tells the base station how the queue stands.
     #[inline]
     pub(super) fn send_report(&mut self, now: Time) {
-        self.report.backlog_bits = self.backlog_bits();
+        self.report.backlog_bits = self.unsent_bits();
         self.report.oldest_age_s = self.waiting.front().map_or(0.0, |(first, _)| now.since(first.arrival));
     }
 
@@ -158,7 +172,7 @@ impl Queue {
         }
         if let Some(deadline) = source.deadline {
             while self.waiting.front().is_some_and(|(first, _)| end.0 - first.arrival.0 > deadline.0) {
-                self.remove_first(source, Fate::Late, start, exits);
+                self.drop_first(source, Fate::Late, start, exits);
             }
         }
         self.activity.busy_subframes += u64::from(self.packets > 0);
@@ -205,6 +219,22 @@ impl Queue {
         }
     }
 
+    /// The packets behind it that are decoded already are delivered.
+    fn drop_first(&mut self, source: &Source, fate: Fate, time: Time, exits: &mut Vec<Exit>) {
+        self.first_bits -= self.window.drop_first(self.first_bits);
+        self.remove_first(source, fate, time, exits);
+        self.serve_decoded(source, time, exits);
+    }
+
+    #[inline]
+    pub(super) fn serve_decoded(&mut self, source: &Source, time: Time, exits: &mut Vec<Exit>) {
+        let bits = self.window.take_decoded();
+        self.serve(source, bits, time, exits);
+        if self.packets == 0 {
+            self.window = SendWindow::default();
+        }
+    }
+
     fn remove_first(&mut self, source: &Source, fate: Fate, time: Time, exits: &mut Vec<Exit>) {
         let Some((first, count)) = self.waiting.front_mut() else { return };
         exits.push(Exit {
@@ -231,6 +261,12 @@ impl Queue {
 
     /// Gives up all packets that are waiting.
     pub(super) fn abandon(&mut self, source: &Source, fate: Fate, time: Time, exits: &mut Vec<Exit>) {
+        // Giving up at the end of a stay says nothing of how the user was served.
+        let (activity, has_just_dropped) = (self.activity, self.has_just_dropped);
+        while !self.window.is_empty() {
+            self.drop_first(source, fate, time, exits);
+        }
+        (self.activity, self.has_just_dropped) = (activity, has_just_dropped);
         let mut unsent_bits = Some(self.first_bits);
         for (first, count) in self.waiting.drain(..) {
             let unsent_bits = unsent_bits.take().unwrap_or_else(|| source.bits(self.user, first));
@@ -249,6 +285,9 @@ impl Queue {
         fields.put("bits", [self.first_bits, self.other_bits]);
         fields.put("history", (self.has_just_dropped, self.served_until, self.earlier_backlogs));
         fields.put("report", [self.report.backlog_bits, self.report.oldest_age_s]);
+        if !self.window.is_empty() {
+            fields.put("send_window", self.window.saved());
+        }
         fields.put("activity", self.activity.saved());
         fields
     }
@@ -264,6 +303,7 @@ impl Queue {
         [self.first_bits, self.other_bits] = fields.get("bits")?;
         (self.has_just_dropped, self.served_until, self.earlier_backlogs) = fields.get("history")?;
         [self.report.backlog_bits, self.report.oldest_age_s] = fields.get("report")?;
+        self.window = SendWindow::restored(fields.optional("send_window")?.unwrap_or_default());
         self.activity = QueueActivity::restored(fields.optional("activity")?.unwrap_or_default());
         Ok(())
     }

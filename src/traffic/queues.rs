@@ -87,6 +87,37 @@ impl Queues {
         self.of(role).map_or(f64::INFINITY, |queues| queues[place].backlog_bits())
     }
 
+    /// The same, less the bits that are in blocks under way or are decoded.
+    #[inline]
+    pub fn unsent_bits(&self, role: Role, place: usize) -> f64 {
+        self.of(role).map_or(f64::INFINITY, |queues| queues[place].unsent_bits())
+    }
+
+    /// Under HARQ, puts the first `bits` that are waiting in a block.
+    #[inline]
+    pub fn begin_block(&mut self, role: Role, place: usize, block: u64, bits: f64) {
+        if let Some(group) = &mut self.groups[role as usize] {
+            group.queues[place].window.begin_block(block, bits);
+        }
+    }
+
+    /// Delivers the bits of a block in the subframe that ends at `end`, or else lets them wait again. Returns those that
+    /// it still held; `None` for a full buffer.
+    #[inline]
+    pub fn end_block(
+        &mut self,
+        role: Role,
+        place: usize,
+        block: u64,
+        is_decoded: bool,
+        end: Time,
+    ) -> Option<f64> {
+        let Group { source, queues, .. } = self.groups[role as usize].as_mut()?;
+        let bits = queues[place].window.end_block(block, is_decoded);
+        queues[place].serve_decoded(source, end, &mut self.exits);
+        Some(bits)
+    }
+
     /// Whether a CU has been given all that it had to send.
     #[inline]
     pub fn cu_is_served(&self, row: Row) -> bool {

@@ -1,8 +1,7 @@
 //! The chance that a link under Rician fading, alone or with a relay, exceeds an SNR.
 
-use std::f64::consts::TAU;
-
 use crate::cooperation::rates::Snrs;
+use crate::math::marcum::scaled_bessel_i0;
 use crate::math::quadrature::GaussLegendre;
 
 const LAW_CELLS: usize = 4096;
@@ -79,17 +78,5 @@ impl RicianLaw {
             self.at(x / a)[1] / a * self.survival((w - x) / c)
         });
         direct + self.survival(w / b) * (in_between + self.survival(sure / a) - direct)
-    }
-}
-
-/// `e^-x I0(x)`, from its power series or, for large `x`, its asymptotic one.
-fn scaled_bessel_i0(x: f64) -> f64 {
-    let series = |ratio: &dyn Fn(f64) -> f64, terms: u32| {
-        (1..=terms).rev().fold(1.0, |rest, n| 1.0 + rest * ratio(n.into()))
-    };
-    if x < 16.0 {
-        libm::exp(-x) * series(&|n| x * x / (4.0 * n * n), 30)
-    } else {
-        series(&|n| (2.0 * n - 1.0) * (2.0 * n - 1.0) / (8.0 * n * x), 10) / (TAU * x).sqrt()
     }
 }

@@ -31,9 +31,13 @@ pub struct GainCache {
 }
 
 impl GainCache {
-    pub fn new(content: Content) -> Self {
+    pub fn new(content: Content, is_predicted: bool) -> Self {
         Self {
-            request: Request { part: ChunkPart::whole(0), content, kept_couples: KEPT_COUPLES },
+            request: Request {
+                part: ChunkPart { is_predicted, ..ChunkPart::whole(0) },
+                content,
+                kept_couples: KEPT_COUPLES,
+            },
             epoch: None,
             channels: Vec::new(),
             direct: BySubframe::default(),
@@ -109,7 +113,7 @@ impl GainCache {
     /// Computes every couple for the present subframe and those after it, if that is not done yet.
     #[inline]
     pub fn fill_table(&mut self, view: ChannelView<'_>) {
-        self.table.prepare(view, self.request.part.chunk, self.offset(), |row| &self.channels[row.0].direct);
+        self.table.prepare(view, self.request.part, |row| &self.channels[row.0].direct);
     }
 
     /// One plane of a CU's couples, by column, in whole vectors. Call [`GainCache::fill_table`] first.

@@ -66,12 +66,11 @@ impl Table {
     pub fn prepare<'a>(
         &mut self,
         view: ChannelView<'_>,
-        chunk: i64,
-        offset: usize,
+        part @ ChunkPart { chunk, from: offset, .. }: ChunkPart,
         direct: impl Fn(Row) -> &'a DirectChunk + Sync,
     ) {
         if !self.holds(view.population, chunk, offset) {
-            self.fill(view, chunk, offset, direct);
+            self.fill(view, part, direct);
         }
         if !self.is_in_order && self.gathered_offset != Some(offset) {
             self.gather(offset);
@@ -98,8 +97,7 @@ impl Table {
     fn fill<'a>(
         &mut self,
         view: ChannelView<'_>,
-        chunk: i64,
-        offset: usize,
+        part @ ChunkPart { chunk, from: offset, .. }: ChunkPart,
         direct: impl Fn(Row) -> &'a DirectChunk + Sync,
     ) {
         let is_same_window = self.chunk == chunk && self.window.contains(&offset);
@@ -114,7 +112,6 @@ impl Table {
             self.is_in_order = self.slots.are_in_order(view.population);
             self.rows.iter_mut().for_each(|row| row.is_filled = false);
         }
-        let part = ChunkPart { chunk, from: offset };
         self.gathered_offset = None;
         self.pair_means.resize(slots, [[0.0; CHUNK]; 2]);
         for (slot, [dt_bs, dt_dr]) in self.pair_means.iter_mut().enumerate() {

@@ -38,7 +38,7 @@ fn the_table_agrees_with_single_couples() {
             let offset = subframe % CHUNK;
             let mut channels = Vec::from_iter(population.cus().map(|(_, cu)| CuChannel::new(view, cu)));
             channels.iter_mut().for_each(|channel| channel.compute_direct(view, request.part));
-            table.prepare(view, request.part.chunk, offset, |row| &channels[row.0].direct);
+            table.prepare(view, ChunkPart { from: offset, ..request.part }, |row| &channels[row.0].direct);
             for (row, _) in population.cus() {
                 for (column, pair) in population.pairs() {
                     let planes = channels[row.0].couple(view, pair, request).planes(content);

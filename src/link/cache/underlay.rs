@@ -7,6 +7,7 @@ use crate::mobility::{CuId, PairId, Row, User};
 
 #[derive(Default)]
 pub struct UnderlayGains {
+    is_predicted: bool,
     chunk: i64,
     offset: usize,
     /// The number of arrivals and departures for which the rows hold.
@@ -21,6 +22,14 @@ pub struct UnderlayGains {
 }
 
 impl UnderlayGains {
+    pub fn new(is_predicted: bool) -> Self {
+        Self { is_predicted, ..Self::default() }
+    }
+
+    fn part(&self) -> ChunkPart {
+        ChunkPart { is_predicted: self.is_predicted, ..ChunkPart::whole(self.chunk) }
+    }
+
     /// Moves to `subframe`, which may be negative.
     #[inline]
     pub fn seek(&mut self, view: ChannelView<'_>, subframe: i64) {
@@ -62,7 +71,7 @@ impl UnderlayGains {
             Link::DtToDr { pair: pair.0 },
             Link::CuToDr { cu: cu.0, pair: pair.0 },
         ];
-        self.chunks[place] = links.map(|link| snrs(view, link, cu, self.chunk));
+        self.chunks[place] = links.map(|link| snrs(view, link, cu, self.part()));
         place
     }
 
@@ -70,7 +79,8 @@ impl UnderlayGains {
     pub fn between_pairs(&mut self, view: ChannelView<'_>, row: Row, from: PairId, to: PairId) -> f32 {
         let cu = view.population.cu_in(row);
         let link = Link::between(User::pair(from.0), Receiver::Dr(to.0));
-        self.between_pairs.entry([cu.0, from.0, to.0]).or_insert_with(|| snrs(view, link, cu, self.chunk))
+        let part = self.part();
+        self.between_pairs.entry([cu.0, from.0, to.0]).or_insert_with(|| snrs(view, link, cu, part))
             [self.offset]
     }
 
@@ -80,14 +90,9 @@ impl UnderlayGains {
     }
 }
 
-fn snrs(view: ChannelView<'_>, link: Link, cu: CuId, chunk: i64) -> GainChunk {
+fn snrs(view: ChannelView<'_>, link: Link, cu: CuId, part: ChunkPart) -> GainChunk {
     let [mut means, mut fading] = [[0.0; CHUNK]; 2];
-    view.channel.mean_chunk(link, view.paths, ChunkPart::whole(chunk), &mut means);
-    view.channel.fading_chunk(
-        &view.channel.fader(link, cu.0),
-        view.paths,
-        ChunkPart::whole(chunk),
-        &mut fading,
-    );
+    view.channel.mean_chunk(link, view.paths, part, &mut means);
+    view.channel.fading_chunk(&view.channel.fader(link, cu.0), view.paths, part, &mut fading);
     std::array::from_fn(|subframe| fading[subframe] * means[subframe])
 }

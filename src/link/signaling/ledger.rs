@@ -1,6 +1,7 @@
 //! The signaling ledger: every control message of one scheme, booked as it is sent.
 
 use super::overhead::ControlOverhead;
+use super::report_bits::ReportBits;
 use super::settings::Signaling;
 use crate::fields::{Fields, Restored};
 use crate::matching::Messages;
@@ -30,10 +31,15 @@ pub struct Count {
     pub rounds: u64,
 }
 
+/// Numbers of instantaneous gains by kind of link, in the order of [`ReportBits`].
+pub type GainCounts = [usize; 5];
+
 pub struct Ledger {
     pub sizes: Signaling,
     pub overhead: ControlOverhead,
     id_bits: u32,
+    /// `None` if every gain has `csi_bits`.
+    report_bits: Option<[u32; 5]>,
     /// By role: the size of the buffer report that goes with its gains; 0 for full buffers.
     buffer_bits: [u64; 2],
     /// What the metrics have not collected yet.
@@ -44,10 +50,51 @@ impl Ledger {
     /// `symbols` is one channel's bandwidth times the length of a subframe.
     pub fn new(sizes: &Signaling, symbols: f64, population: (usize, usize)) -> Self {
         let overhead = ControlOverhead::new(sizes.charge, symbols * sizes.control_bps_hz);
-        let mut ledger =
-            Self { sizes: sizes.clone(), overhead, id_bits: 0, buffer_bits: [0; 2], count: Count::default() };
+        let mut ledger = Self {
+            sizes: sizes.clone(),
+            overhead,
+            id_bits: 0,
+            report_bits: None,
+            buffer_bits: [0; 2],
+            count: Count::default(),
+        };
         ledger.set_population(population);
         ledger
+    }
+
+    pub fn set_report_bits(&mut self, bits: Option<ReportBits>) {
+        self.report_bits = bits.map(ReportBits::by_kind);
+    }
+
+    /// How many of `gains` are reported at all, and their size.
+    #[inline(always)]
+    fn reports_and_bits(&self, gains: GainCounts) -> (u64, u64) {
+        let Some(sizes) = self.report_bits else {
+            let reports = gains.iter().sum::<usize>() as u64;
+            return (reports, reports * u64::from(self.sizes.csi_bits));
+        };
+        let reported = gains.into_iter().zip(sizes).filter(|&(_, size)| size > 0);
+        reported.fold((0, 0), |sums, (count, size)| {
+            (sums.0 + count as u64, sums.1 + count as u64 * u64::from(size))
+        })
+    }
+
+    #[inline(always)]
+    pub fn book_gains(&mut self, gains: GainCounts) {
+        let (reports, bits) = self.reports_and_bits(gains);
+        self.count.reports += reports;
+        self.count.bits[Message::Gain as usize] += bits;
+        self.overhead.add(bits);
+    }
+
+    /// The size of the header and the buffer report that go with a node's gains. One that has nothing to report sends
+    /// no header.
+    #[inline(always)]
+    fn sender_bits(&self, role: Role) -> u64 {
+        let kinds = if role == Role::Cu { 0..1 } else { 1..4 };
+        let has_gains = self.report_bits.is_none_or(|bits| bits[kinds].iter().any(|&bits| bits > 0));
+        let buffer_bits = self.buffer_bits[role as usize];
+        buffer_bits + if has_gains || buffer_bits > 0 { self.sizes.header_bits.into() } else { 0 }
     }
 
     /// Says that the users of `role` have queues to report.
@@ -55,9 +102,12 @@ impl Ledger {
         self.buffer_bits[role as usize] = self.sizes.buffer_report_bits.into();
     }
 
-    #[inline]
-    pub fn book_buffer_reports(&mut self, role: Role, senders: usize) {
-        self.book(Message::Other, senders as u64 * self.buffer_bits[role as usize]);
+    /// Books the headers and the buffer reports that go with the gains of so many `senders`.
+    #[inline(always)]
+    pub fn book_senders(&mut self, role: Role, senders: usize) {
+        if self.sizes.header_bits > 0 || self.buffer_bits[role as usize] > 0 {
+            self.book(Message::Other, senders as u64 * self.sender_bits(role));
+        }
     }
 
     pub fn collect(&mut self) -> Count {
@@ -125,17 +175,18 @@ impl Ledger {
 
     /// The size of `gains` instantaneous gains from `cus` CUs and `pairs` pairs, with their headers and buffer reports.
     #[inline]
-    pub fn report_bits(&self, gains: usize, cus: usize, pairs: usize) -> u64 {
-        let each_sender = self.buffer_bits.map(|bits| bits + u64::from(self.sizes.header_bits));
-        gains as u64 * u64::from(self.sizes.csi_bits)
-            + cus as u64 * each_sender[0]
-            + pairs as u64 * each_sender[1]
+    pub fn report_bits(&self, gains: GainCounts, cus: usize, pairs: usize) -> u64 {
+        self.reports_and_bits(gains).1
+            + cus as u64 * self.sender_bits(Role::Cu)
+            + pairs as u64 * self.sender_bits(Role::D2d)
     }
 
     /// The share of the air time that `Direct` leaves to `cus` CUs.
     #[inline]
     pub fn direct_data_share(&self, cus: usize) -> f64 {
-        self.overhead.steady_data_share(self.report_bits(cus, cus, 0))
+        let each =
+            u64::from(self.sizes.csi_bits + self.sizes.header_bits) + self.buffer_bits[Role::Cu as usize];
+        self.overhead.steady_data_share(cus as u64 * each)
     }
 
     pub fn save(&self, fields: &mut Fields) {

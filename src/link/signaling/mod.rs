@@ -2,8 +2,10 @@
 
 mod ledger;
 mod overhead;
+mod report_bits;
 mod settings;
 
-pub use self::ledger::{Count, Ledger, Message};
+pub use self::ledger::{Count, GainCounts, Ledger, Message};
 pub use self::overhead::rate_before_overhead;
+pub use self::report_bits::ReportBits;
 pub use self::settings::Signaling;

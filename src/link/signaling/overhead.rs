@@ -19,6 +19,8 @@ pub struct ControlOverhead {
     subframe_bits: Option<u64>,
     /// The bits of earlier subframes that are still waiting.
     backlog_bits: f64,
+    /// Whether blocks are acknowledged, which forecasts take as one bit on each channel.
+    pub has_acknowledgements: bool,
 }
 
 impl ControlOverhead {
@@ -31,6 +33,7 @@ impl ControlOverhead {
             frame_length: 1,
             subframe_bits: None,
             backlog_bits: 0.0,
+            has_acknowledgements: false,
         }
     }
 
@@ -99,13 +102,22 @@ impl ControlOverhead {
     /// `subframe_bits` on average.
     #[inline]
     pub fn mean_data_share(&self, more_bits: u64, subframe_bits: f64) -> f64 {
-        self.data_share(|| (self.frame_bits + more_bits) as f64 / self.frame_length as f64 + subframe_bits)
+        self.data_share(|| {
+            (self.frame_bits + more_bits) as f64 / self.frame_length as f64
+                + subframe_bits
+                + self.acknowledgement_bits()
+        })
     }
 
     /// The data share of a scheme that sends `bits` in each subframe, and nothing else.
     #[inline]
     pub fn steady_data_share(&self, bits: u64) -> f64 {
-        self.data_share(|| bits as f64)
+        self.data_share(|| bits as f64 + self.acknowledgement_bits())
+    }
+
+    #[inline]
+    fn acknowledgement_bits(&self) -> f64 {
+        if self.has_acknowledgements { self.capacity_bits / self.channel_bits } else { 0.0 }
     }
 
     /// Sends as much control as fits in the present subframe.

@@ -31,11 +31,13 @@ pub struct AverageSettings {
     pub max_worth_bps_hz: f64,
     /// In place of `step`, which is then the length of a subframe over this.
     pub time_constant_s: Option<f64>,
+    /// The share by which it aims above the minimum. More means less outage and less D2D rate.
+    pub reserve: f64,
 }
 
 impl Default for AverageSettings {
     fn default() -> Self {
-        Self { step: 0.005, initial_weight: 5.0, max_worth_bps_hz: 90.0, time_constant_s: None }
+        Self { step: 0.005, initial_weight: 5.0, max_worth_bps_hz: 90.0, time_constant_s: None, reserve: 0.0 }
     }
 }
 
@@ -49,6 +51,9 @@ impl Serialize for AverageSettings {
         }
         keys.serialize_field("initial_weight", &self.initial_weight)?;
         keys.serialize_field("max_worth_bps_hz", &self.max_worth_bps_hz)?;
+        if self.reserve != 0.0 {
+            keys.serialize_field("reserve", &self.reserve)?;
+        }
         keys.end()
     }
 }
@@ -60,6 +65,7 @@ impl AverageSettings {
         within("step", self.step, 1e-9..=1.0)?;
         within("initial_weight", self.initial_weight, 0.0..=largest / 10.0)?;
         within("max_worth_bps_hz", self.max_worth_bps_hz, 0.0..=largest)?;
+        within("reserve", self.reserve, 0.0..=10.0)?;
         within("time_constant_s", self.time_constant_s.unwrap_or(1.0), 1e-6..=1e6)
     }
 
@@ -100,8 +106,9 @@ impl QosRule for Average {
     /// Follows what the CUs received in the last subframe. The base station decoded it, so that costs no report.
     fn begin_subframe(&mut self, subframe: &mut Subframe<'_>) {
         let Self { settings, weights, .. } = self;
-        let (step, min_rate) = (settings.step(subframe.length_s()), subframe.min_rate());
-        let max_weight = settings.max_weight(min_rate);
+        let (step, min_rate) =
+            (settings.step(subframe.length_s()), subframe.min_rate() * (1.0 + settings.reserve));
+        let max_weight = settings.max_weight(subframe.min_rate());
         weights.clear();
         subframe.for_each_cu(|cu, notes| {
             // What the CU received, or all that it was promised if it had no use for more.

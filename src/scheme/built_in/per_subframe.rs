@@ -4,7 +4,7 @@ use super::pairing_rule::PairingRule;
 use crate::fields::{Fields, Restored};
 use crate::matching::Pairing;
 use crate::scheme::saved::SavedScheme;
-use crate::scheme::{Frame, Scheme, Sharing, Subframe, Utility};
+use crate::scheme::{Frame, ReportBits, Scheme, Sharing, Subframe, Utility};
 
 /// How the scheme looks after its CUs' quality of service (QoS).
 pub trait QosRule: Utility {
@@ -20,6 +20,7 @@ pub struct PerSubframe<Q> {
     /// The number of candidates that each CU keeps; `None` for all pairs.
     pub shortlist: Option<usize>,
     pub sharing: Sharing,
+    pub report_bits: Option<ReportBits>,
 }
 
 impl<Q: QosRule> Scheme for PerSubframe<Q> {
@@ -47,6 +48,10 @@ impl<Q: QosRule> Scheme for PerSubframe<Q> {
 
     fn sharing(&self) -> Sharing {
         self.sharing
+    }
+
+    fn report_bits(&self) -> Option<ReportBits> {
+        self.report_bits
     }
 }
 

@@ -3,7 +3,7 @@
 use super::pairing_rule::PairingRule;
 use crate::fields::{Fields, Restored};
 use crate::scheme::saved::{SavedPolicy, SavedScheme};
-use crate::scheme::{Frame, Scheme, Sharing, Subframe};
+use crate::scheme::{Frame, ReportBits, Scheme, Sharing, Subframe};
 
 pub struct TwoTimescale {
     pub pairing: PairingRule,
@@ -13,6 +13,7 @@ pub struct TwoTimescale {
     pub policy_has_state: bool,
     pub report_every: u64,
     pub sharing: Sharing,
+    pub report_bits: Option<ReportBits>,
 }
 
 impl Scheme for TwoTimescale {
@@ -38,6 +39,10 @@ impl Scheme for TwoTimescale {
 
     fn sharing(&self) -> Sharing {
         self.sharing
+    }
+
+    fn report_bits(&self) -> Option<ReportBits> {
+        self.report_bits
     }
 }
 

@@ -68,6 +68,7 @@ impl ByRow {
             }
         }
         self.with_underlay.copy_from(&self.partners);
+        self.with_underlay.underlaying = underlaid.len();
         for (couple, _) in underlaid {
             self.with_underlay.set(couple.row, Some(couple.pair_id()));
         }

@@ -48,7 +48,9 @@ impl Forecast {
         }
         let cus = population.size().0;
         let with_reports_of = |couples, pairs| {
-            (ledger.report_bits(cus + reports.gains_of(couples, pairs), cus, pairs) + decision_bits) as f64
+            let mut gains = reports.gains_of(couples, pairs, 0);
+            gains[0] = cus;
+            (ledger.report_bits(gains, cus, pairs) + decision_bits) as f64
         };
         let report_bits = with_reports_of(couples, couples);
         let Some(match_every) = self.match_every else {

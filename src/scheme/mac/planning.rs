@@ -6,16 +6,16 @@
 //! On a link that can fail, a plan takes each user's recent mean margin off its SNRs, and expects the user's
 //! recent BLER. It cannot know how those will change with a new partner or a new speed.
 //!
+//! A scheme that goes by expected rates plans on those, and so on the age and the resolution of its reports.
+//!
 //! With underlay, each couple's mode and power are set for the whole frame, on mean gains.
-
-use std::borrow::Cow;
 
 use super::context::StepContext;
 use super::couples::Couple;
 use super::state::Mac;
-use crate::channel::{ChannelView, Link};
-use crate::cooperation::{Plan, Planner, Terms, UnderlayChoice};
-use crate::link::{Message, Sharing, Shortlist, rate_before_overhead};
+use crate::channel::{CHUNK, Link};
+use crate::cooperation::{Plan, Terms, UnderlayChoice};
+use crate::link::{Accuracy, Message, Sharing, Shortlist, rate_before_overhead};
 use crate::mobility::{Column, Role, Row};
 use crate::random::Dice;
 
@@ -33,7 +33,9 @@ impl<'a> Planning<'a> {
     /// of `couples` sends 3 gains and gets a decision in every subframe with reports.
     pub(super) fn data_share(&self, more_bits: u64, couples: usize) -> f64 {
         let (ledger, cus) = (&self.mac.link.ledger, self.context.population().size().0);
-        let bits = ledger.report_bits(cus + 3 * couples, cus, couples)
+        let underlaying = if self.mac.sharing == Sharing::Underlay { couples } else { 0 };
+        let gains = [cus, couples - underlaying, couples, couples, underlaying];
+        let bits = ledger.report_bits(gains, cus, couples)
             + ledger.expected_decision_bits(couples, self.context.planner.is_steady());
         ledger.overhead.mean_data_share(more_bits, bits as f64 / self.mac.report_every as f64)
     }
@@ -86,7 +88,7 @@ impl<'a> Planning<'a> {
         let yields =
             Vec::from_iter(population.pairs().map(|(column, _)| self.pair_yield(column, data_share)));
         let terms = self.terms(data_share);
-        let plans = best_plans(self.mac.sharing, self.context.planner, self.context.radio.view, &terms);
+        let plans = self.best_plans(&terms, true);
         let table = &mut self.mac.matcher.table;
         table.reshape(population.present(Role::Cu), population.present(Role::D2d));
         table.write_rows(|row, payoffs| {
@@ -96,10 +98,10 @@ impl<'a> Planning<'a> {
         });
     }
 
-    /// `length` must be below the number of pairs.
+    /// `length` must be below the number of pairs. Shortlists only rank the couples, so they go by true rates.
     pub(super) fn shortlist(&mut self, length: usize, rng: Dice) -> Shortlist {
         let (terms, view) = (self.terms(1.0), self.context.radio.view);
-        let plans = best_plans(self.mac.sharing, self.context.planner, view, &terms);
+        let plans = self.best_plans(&terms, false);
         Shortlist::new(&plans, length, view.population, &mut self.mac.matcher.table, rng)
     }
 
@@ -125,7 +127,7 @@ impl<'a> Planning<'a> {
         // Mean rates do not depend on the target, and with one that nobody can reach nothing else is solved.
         let terms = Terms { target_rates: vec![f64::INFINITY; cus], ..self.terms(1.0) };
         let scales = Vec::from_iter((0..cus).map(|row| self.rate_scale(Row(row))));
-        let plans = self.context.planner.table(self.context.radio.view, &terms);
+        let plans = self.relay_table(&terms, true);
         let mut best_of_cus = vec![0.0; cus];
         let mut best_of_pairs = vec![0.0; pairs];
         for ((best_of_cu, scale), plans) in best_of_cus.iter_mut().zip(scales).zip(plans.chunks(pairs)) {
@@ -156,14 +158,16 @@ impl<'a> Planning<'a> {
     /// Sets apart the new couples that do better by underlay, and books the powers that they will be told.
     fn choose_modes(&mut self) {
         let terms = self.terms(self.data_share(0, self.mac.couples.list.len()));
-        let (planner, view) = (&*self.context.planner, self.context.radio.view);
-        let Mac { couples, link, sharing, .. } = self.mac;
+        let mut list = std::mem::take(&mut self.mac.couples.list);
         let underlays = |&mut Couple { row, column, .. }: &mut Couple| {
-            *sharing == Sharing::Underlay
-                || as_plan(&planner.underlay_plan(view, &terms, row, column)).payoff()
-                    > planner.plans(view, &terms, &[(row, column)])[0].payoff()
+            self.mac.sharing == Sharing::Underlay
+                || as_plan(&self.underlay_plan(&terms, (row, column), Accuracy::Rough)).payoff()
+                    > self.relay_plans(&terms, &[(row, column)], Accuracy::Rough)[0].payoff()
         };
-        couples.underlaid.extend(couples.list.extract_if(.., underlays).map(|couple| (couple, 0.0)));
+        let underlaid = Vec::from_iter(list.extract_if(.., underlays).map(|couple| (couple, 0.0)));
+        let Mac { couples, link, sharing, .. } = self.mac;
+        couples.list = list;
+        couples.underlaid.extend(underlaid);
         let modes = if *sharing == Sharing::Either { couples.count() as u64 } else { 0 };
         let powers = couples.underlaid.len();
         link.ledger.book(Message::Decision, modes + link.ledger.decision_bits(powers, powers));
@@ -176,7 +180,8 @@ impl<'a> Planning<'a> {
         let places = Vec::from_iter(self.mac.couples.list.iter().map(|couple| (couple.row, couple.column)));
         let data_share = self.current_data_share();
         let terms = self.terms(data_share);
-        self.adopt(self.context.planner.plans(view, &terms, &places), data_share);
+        let plans = self.relay_plans(&terms, &places, Accuracy::Fine);
+        self.adopt(plans, data_share);
         for couple in &mut self.mac.couples.list {
             // The CU's rate depends on its own link and on the relay's, so take the slower of the two.
             let links = [Link::CuToBs { cu: couple.cu }, Link::DtToBs { pair: couple.pair }];
@@ -218,7 +223,7 @@ impl<'a> Planning<'a> {
         let terms = self.terms(data_share);
         for place in 0..self.mac.couples.underlaid.len() {
             let Couple { row, column, price, .. } = self.mac.couples.underlaid[place].0;
-            let choice = self.context.planner.underlay_plan(self.context.radio.view, &terms, row, column);
+            let choice = self.underlay_plan(&terms, (row, column), Accuracy::Fine);
             let plan = as_plan(&choice);
             let payoff = plan.net_payoff(self.pair_yield(column, data_share));
             let (couple, power) = &mut self.mac.couples.underlaid[place];
@@ -235,6 +240,11 @@ impl<'a> Planning<'a> {
             return;
         }
         let data_share = self.current_data_share();
+        if self.mac.link.has_knowledge() {
+            let places = Vec::from_iter(couples.list.iter().map(|couple| (couple.row, couple.column)));
+            let plans = self.relay_plans(&self.terms(data_share), &places, Accuracy::Fine);
+            return self.adopt(plans, data_share);
+        }
         let request = |couple: &Couple| {
             let snrs = couples.planned_snrs.get(&couple.cu).copied().unwrap_or_default();
             (snrs, self.target_rate(couple.row, data_share))
@@ -264,23 +274,71 @@ fn as_plan(choice: &UnderlayChoice) -> Plan {
     Plan::new(choice.cu_rate as f32, 0.0, choice.d2d_rate as f32)
 }
 
-/// Every couple's plan in the best mode that `sharing` allows, row by row.
-fn best_plans<'a>(
-    sharing: Sharing,
-    planner: &'a mut Planner,
-    view: ChannelView<'_>,
-    terms: &Terms,
-) -> Cow<'a, [Plan]> {
-    if sharing == Sharing::Relay {
-        return Cow::Borrowed(planner.table(view, terms));
+/// Theorem 1, on expected rates if the scheme goes by those, and else on true ones.
+impl Planning<'_> {
+    fn relay_plans(&mut self, terms: &Terms, couples: &[(Row, Column)], accuracy: Accuracy) -> Vec<Plan> {
+        let view = self.context.radio.view;
+        let Some(knowledge) = &mut self.mac.link.reports.knowledge else {
+            return self.context.planner.plans(view, terms, couples);
+        };
+        couples
+            .iter()
+            .map(|&(row, column)| knowledge.plan(view, row, column, terms.target_rates[row.0], accuracy))
+            .collect()
     }
-    let mut plans = Vec::from_iter(planner.underlay_table(view, terms).iter().map(as_plan));
-    if sharing == Sharing::Either {
-        for (plan, relayed) in plans.iter_mut().zip(planner.table(view, terms)) {
-            if relayed.payoff() >= plan.payoff() {
-                *plan = *relayed;
+
+    /// Under `Shannon` a couple that underlays needs no reports, so its plan is the same whatever they are.
+    fn underlay_plan(
+        &mut self,
+        terms: &Terms,
+        (row, column): (Row, Column),
+        accuracy: Accuracy,
+    ) -> UnderlayChoice {
+        let (view, is_adaptive) = (self.context.radio.view, self.context.radio.model.is_adaptive());
+        let Some(knowledge) = self.mac.link.reports.knowledge.as_mut().filter(|_| is_adaptive) else {
+            return self.context.planner.underlay_plan(view, terms, row, column);
+        };
+        let chunk = (self.context.radio.subframe / CHUNK as u64) as i64;
+        let relay_power = view.channel.power_share(view.population.pair_in(column).into(), view.paths, chunk);
+        knowledge.underlay_plan(view, (row, column), relay_power, terms.target_rates[row.0], accuracy)
+    }
+
+    fn all_couples(&self) -> Vec<(Row, Column)> {
+        let (cus, pairs) = self.context.population().size();
+        (0..cus * pairs).map(|place| (Row(place / pairs), Column(place % pairs))).collect()
+    }
+
+    /// Every couple's plan for relaying, row by row. Without `uses_knowledge` it is on true rates in any case.
+    fn relay_table(&mut self, terms: &Terms, uses_knowledge: bool) -> Vec<Plan> {
+        if uses_knowledge && self.mac.link.has_knowledge() {
+            return self.relay_plans(terms, &self.all_couples(), Accuracy::Rough);
+        }
+        self.context.planner.table(self.context.radio.view, terms).to_vec()
+    }
+
+    /// The same in the best mode that the scheme's sharing allows.
+    fn best_plans(&mut self, terms: &Terms, uses_knowledge: bool) -> Vec<Plan> {
+        if self.mac.sharing == Sharing::Relay {
+            return self.relay_table(terms, uses_knowledge);
+        }
+        let mut plans: Vec<Plan> = if uses_knowledge
+            && self.mac.link.has_knowledge()
+            && self.context.radio.model.is_adaptive()
+        {
+            self.all_couples()
+                .into_iter()
+                .map(|couple| as_plan(&self.underlay_plan(terms, couple, Accuracy::Rough)))
+                .collect()
+        } else {
+            self.context.planner.underlay_table(self.context.radio.view, terms).iter().map(as_plan).collect()
+        };
+        if self.mac.sharing == Sharing::Either {
+            for (plan, relayed) in plans.iter_mut().zip(self.relay_table(terms, uses_knowledge)) {
+                if relayed.payoff() >= plan.payoff() {
+                    *plan = relayed;
+                }
             }
         }
+        plans
     }
-    Cow::Owned(plans)
 }

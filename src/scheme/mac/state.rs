@@ -7,7 +7,7 @@ use super::mean_gains::{MeanGains, Means};
 use super::qos::{Guarantee, QosState, QosTracker};
 use crate::channel::{Link, Receiver};
 use crate::fields::{Fields, Restored};
-use crate::link::{Grants, Ledger, LinkState, Message, OllaState, Sharing, Signaling};
+use crate::link::{Grants, HarqUser, Ledger, LinkState, LinkUse, Message, OllaState, Sharing, Signaling};
 use crate::matching::Pairing;
 use crate::mobility::{Column, CuId, PairId, Population, PresenceChange, Role, Row};
 use crate::random::Dice;
@@ -20,16 +20,13 @@ pub struct MacSettings<'a> {
     pub symbols: f64,
     pub min_rate: f64,
     pub guarantee: Guarantee,
-    pub report_every: u64,
+    pub link_use: LinkUse,
     /// Whether the scheme may read the instantaneous gains of couples that it did not pair on mean gains.
     pub reads_any_couple: bool,
     /// By role.
     pub traffic: [&'a Traffic; 2],
     /// Plans reserve time for this many times what a CU offers on average.
     pub headroom: f64,
-    pub sharing: Sharing,
-    /// Whether each couple keeps one mode for a frame.
-    pub fixes_modes: bool,
 }
 
 /// What a user keeps even while it is in no cell.
@@ -45,6 +42,7 @@ pub struct Lasting {
 pub struct MacUser {
     pub lasting: Lasting,
     queue: Option<Queue>,
+    pub blocks: Option<HarqUser>,
     qos: QosState,
     direct_efficiency: Option<f32>,
 }
@@ -86,35 +84,46 @@ pub struct Mac {
 
 impl Mac {
     pub fn new(settings: MacSettings<'_>, context: &StepContext<'_>) -> Self {
-        let MacSettings { signaling, symbols, sharing, .. } = settings;
+        let MacSettings {
+            signaling,
+            symbols,
+            link_use: link_use @ LinkUse { sharing, report_every, .. },
+            ..
+        } = settings;
         let population = context.population();
         let (rows, columns) = population.size();
-        // A link's mean gives a rounded report its scale, stands in for a lost one, and sets a CU's own rate.
-        let needed_means = if !signaling.has_exact_reports() && settings.reads_any_couple {
+        let ledger = Ledger::new(signaling, symbols, population.size());
+        let link = LinkState::new(
+            &context.radio,
+            ledger,
+            Queues::new(settings.traffic, population, context.seed),
+            link_use,
+        );
+        // A link's mean gives a rounded report its scale and a coarse one its bins, stands in for a lost or an old one,
+        // and sets a CU's own rate.
+        let rests_on_means = !signaling.has_exact_reports() || link.has_knowledge();
+        let needed_means = if rests_on_means && settings.reads_any_couple {
             Means::All
-        } else if !signaling.has_exact_reports() || settings.guarantee == Guarantee::NoWorseThanDirect {
+        } else if rests_on_means || settings.guarantee == Guarantee::NoWorseThanDirect {
             Means::OwnLinks
         } else {
             Means::Nothing
         };
-        let ledger = Ledger::new(signaling, symbols, population.size());
-        let queues = Queues::new(settings.traffic, population, context.seed);
         Self {
-            qos: QosTracker::new(settings.min_rate, settings.guarantee, queues.of(Role::Cu).is_some(), rows),
-            link: LinkState::new(
-                &context.radio,
-                ledger,
-                queues,
-                (sharing, settings.fixes_modes),
-                settings.report_every <= 1,
+            qos: QosTracker::new(
+                settings.min_rate,
+                settings.guarantee,
+                link.queues.of(Role::Cu).is_some(),
+                rows,
             ),
+            link,
             grants: Grants::new(rows),
             couples: Couples::default(),
             notes: vec![Vec::new(); rows],
             symbols,
             sharing,
             headroom: settings.headroom,
-            report_every: settings.report_every.max(1),
+            report_every,
             matcher: Matcher::default(),
             mean_gains: MeanGains::new(needed_means, sharing.links_between()),
             has_decided: false,
@@ -129,6 +138,7 @@ impl Mac {
     /// Starts a frame of `length` subframes.
     pub fn begin_frame(&mut self, context: &StepContext<'_>, length: u64) {
         self.link.ledger.overhead.begin_frame(length);
+        self.link.start_frame(&context.radio);
         self.mean_gains.begin_frame(&mut self.link.ledger, context.population());
         context.population().cus().for_each(|(row, _)| self.set_qos_target(context, row));
     }
@@ -136,12 +146,14 @@ impl Mac {
     /// Works out what a CU's own link should give in this frame, and how much the CU has to send in it: what it offers
     /// on average, with some headroom, and what it last reported as waiting.
     fn set_qos_target(&mut self, context: &StepContext<'_>, row: Row) {
+        let known_rate =
+            self.qos.own_links.as_ref().and_then(|_| self.link.mean_direct_rate(&context.radio, row));
         let (population, LinkState { ledger, queues, .. }) = (context.population(), &self.link);
         if let Some(own) = &mut self.qos.own_links {
             let link = Link::CuToBs { cu: population.cu_in(row).0 };
             let snr = context.planner.reported_mean(context.radio.view, link, context.radio.now);
             let rate = context.planner.mean_rate(snr / context.radio.noise_rise(row, Receiver::BaseStation));
-            own.expected[row] = rate * ledger.direct_data_share(population.size().0);
+            own.expected[row] = known_rate.unwrap_or(rate) * ledger.direct_data_share(population.size().0);
         }
         if let Some(demands) = &mut self.qos.demands {
             let offered_bits = queues.offered_bits_a_second(Role::Cu).unwrap_or(0.0) * context.subframe_s();
@@ -157,6 +169,10 @@ impl Mac {
         self.link.ledger.overhead.begin_subframe();
         self.link.reports.begin_subframe();
         self.has_sent_decisions = false;
+        if let Some(harq) = &mut self.link.harq {
+            harq.restore_grants(&mut self.grants);
+            self.link.ledger.book(Message::Other, std::mem::take(&mut harq.unacknowledged));
+        }
         if self.link.queues.exist() {
             self.link.queues.begin_subframe(context.radio.now, context.subframe_end());
         }
@@ -214,6 +230,18 @@ impl Mac {
         self.link.csi(context.radio.lend()).choose_mcs(&mut self.grants);
     }
 
+    /// Under HARQ, puts the blocks that are due ahead of the scheme's grants.
+    #[inline(always)]
+    pub fn schedule_repeats(&mut self, context: &StepContext<'_>) {
+        if let Some(harq) = &mut self.link.harq {
+            harq.schedule(&mut self.grants, context.radio.subframe, context.population());
+        }
+    }
+
+    fn restore_grants(&mut self) {
+        self.link.harq.iter_mut().for_each(|harq| harq.restore_grants(&mut self.grants));
+    }
+
     #[inline(never)]
     fn check_shares(&mut self) {
         let Grants { partners, shares, .. } = &self.grants;
@@ -266,6 +294,7 @@ impl Mac {
     pub fn end_pairing(&mut self) {
         let Some(pending) = self.matcher.pending.take() else { return };
         self.couples = pending.couples;
+        self.restore_grants();
         if let Some(grants) = pending.grants {
             self.grants = grants;
         }
@@ -275,7 +304,8 @@ impl Mac {
     /// into `user`, and that of one who arrives out of it. Plans may then be outdated.
     pub fn transfer(&mut self, change: PresenceChange, user: &mut MacUser, context: &StepContext<'_>) {
         let population = context.population();
-        self.link.transfer(change, population, &mut user.lasting.olla);
+        self.restore_grants();
+        self.link.transfer(change, &context.radio, &mut user.lasting.olla, &mut user.blocks);
         self.link.queues.transfer(change, &mut user.queue, context.radio.now);
         self.qos.transfer(change, &mut user.qos, context.radio.subframe);
         change.transfer(Role::Cu, &mut self.notes, &mut user.lasting.notes, Vec::new);
@@ -296,7 +326,8 @@ impl Mac {
         self.couples.save(fields);
         self.matcher.save(fields);
         if self.report_every > 1 {
-            fields.put("allocation", self.grants.save());
+            let standing = self.link.harq.as_ref().and_then(|harq| harq.standing_grants());
+            fields.put("allocation", standing.unwrap_or(&self.grants).save());
         }
     }
 

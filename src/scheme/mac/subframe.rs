@@ -51,7 +51,8 @@ pub trait Utility {
 ///
 /// Rates are those that the reports promise. A report holds an SINR, with other cells' interference as it was last
 /// measured. It may be old, rounded or lost, as the `signaling` keys say, and on an `Adaptive` link the user's margin
-/// comes off it. The charge for signaling is not taken off.
+/// comes off it. Under [`Scheme::report_bits`](crate::Scheme::report_bits) or `margin: Expected`, rates are those that are
+/// expected given the reports. The charge for signaling is not taken off.
 /// Under [`Sharing::Either`], a couple's report has a fourth gain wherever these methods say three.
 /// Naming a user who is not present, or deciding twice about one, ends the run with an error.
 pub struct Subframe<'a> {
@@ -251,12 +252,13 @@ impl Subframe<'_> {
     }
 
     /// The SNRs that matter if `pair` underlays the channel of `cu`, for three gain reports once in a subframe.
-    /// On an `Adaptive` link, the margins are already off the CU's own link and the pair's.
+    /// On an `Adaptive` link, the margins are already off the CU's own link and the pair's. A scheme that goes by
+    /// expected rates gets the expected SNRs.
     pub fn report_underlay(&mut self, cu: usize, pair: usize) -> UnderlaySnrs {
         let Some((row, column)) = self.locate(cu, pair) else { return UnderlaySnrs::default() };
         let mut csi = self.csi();
         csi.book(Request::Underlay(row, column));
-        csi.underlay(row, column)
+        csi.underlay(row, column).0
     }
 
     /// The SNR from the DT of `from`, at full power, to the DR of `to`, on the channel of `cu`. It costs one gain
@@ -499,7 +501,7 @@ impl Subframe<'_> {
         let subframe_s = self.context.subframe_s();
         let data_share = couples.planned_data_share.unwrap_or(1.0);
         let steady = self.context.planner.is_steady();
-        let stepped = self.context.radio.model.is_adaptive();
+        let stepped = self.context.radio.model.is_adaptive() || link.has_knowledge();
         let mut csi = link.csi(self.context.radio.lend());
         let ([direct, cu_rates, d2d_rates], olla, queues) = csi.matched(&grants.partners);
         let mut fractions = 0;
@@ -535,7 +537,7 @@ impl Subframe<'_> {
         if !self.begin_sharing() {
             return;
         }
-        let is_adaptive = self.context.radio.model.is_adaptive();
+        let has_ties = self.context.radio.model.is_adaptive() || self.mac.link.has_knowledge();
         let Mac { couples, grants, link, .. } = self.mac;
         let plans = couples.by_row(self.context.population().size().0);
         let mut csi = link.csi(self.context.radio.lend());
@@ -545,7 +547,7 @@ impl Subframe<'_> {
             let cu = &in_vectors(cu_rates)[vector];
             let d2d = &in_vectors(d2d_rates)[vector];
             let thresholds = &plans.thresholds.vectors()[vector];
-            if is_adaptive {
+            if has_ties {
                 let mut shares = [0.0; LANES];
                 let tie_shares = &plans.tie_shares.vectors()[vector];
                 for lane in 0..LANES {
@@ -727,8 +729,12 @@ impl Subframe<'_> {
     /// The better offer of the modes that the scheme allows, and whether it is to underlay.
     #[inline]
     fn best_offer(&mut self, utility: &impl Utility, row: Row, column: Column) -> (Offer, bool) {
-        let snrs = self.csi().underlay(row, column);
-        let options = UnderlayOptions { snrs, mcs_table: self.context.radio.model.mcs_table() };
+        let (snrs, outlook) = self.csi().underlay(row, column);
+        let options = UnderlayOptions {
+            snrs,
+            outlook: outlook.as_ref(),
+            mcs_table: self.context.radio.model.mcs_table(),
+        };
         let underlay = utility.underlay(candidate(row, column, &self.mac.pairs_with_data), options);
         let relay = (self.mac.sharing == Sharing::Either).then(|| self.relay_offer(utility, row, column));
         relay

@@ -1,6 +1,6 @@
 //! What a [`Utility`](crate::Utility) is told about users and couples, and what it answers.
 
-use crate::cooperation::{McsTable, UnderlayChoice, UnderlaySnrs};
+use crate::cooperation::{McsTable, UnderlayChoice, UnderlayOutlook, UnderlaySnrs};
 use crate::traffic::QueueReport;
 
 /// What the base station knows of one CU with no further report. Rates are in bit/s/Hz, net of any charge.
@@ -13,7 +13,7 @@ pub struct CuStatus {
     pub was_served: bool,
     /// Its last buffer report; `None` if its buffer is always full.
     pub queue: Option<QueueReport>,
-    /// The share of what it sent lately that was decoded.
+    /// What it has lately delivered, as a share of what its rates promised.
     pub success: f64,
     /// Under `NoWorseThanDirect`, what its own link would give: on average in this frame, and by its last report.
     pub own_rates: Option<(f64, f64)>,
@@ -44,6 +44,8 @@ pub struct Offer {
 #[derive(Clone, Copy, Debug)]
 pub struct UnderlayOptions<'a> {
     pub(super) snrs: UnderlaySnrs,
+    /// Present if the scheme goes by expected rates.
+    pub(super) outlook: Option<&'a UnderlayOutlook>,
     pub(super) mcs_table: Option<&'a McsTable>,
 }
 
@@ -51,18 +53,20 @@ impl UnderlayOptions<'_> {
     /// The rates at `power`, a share of the pair's full power.
     #[inline]
     pub fn at(self, power: f64) -> UnderlayChoice {
-        self.snrs.at(power, self.mcs_table)
+        self.outlook.map_or_else(|| self.snrs.at(power, self.mcs_table), |outlook| outlook.at(power))
     }
 
     /// The largest power that leaves the CU `cu_rate`; `None` if it misses that rate even alone.
     #[inline]
     pub fn keeping(self, cu_rate: f64) -> Option<UnderlayChoice> {
-        self.snrs.keeping(cu_rate, self.mcs_table)
+        self.outlook
+            .map_or_else(|| self.snrs.keeping(cu_rate, self.mcs_table), |outlook| outlook.keeping(cu_rate))
     }
 
     /// The power that maximises `weight × cu_rate + d2d_rate`.
     #[inline]
     pub fn best_for(self, weight: f64) -> UnderlayChoice {
-        self.snrs.best_for(weight, self.mcs_table)
+        self.outlook
+            .map_or_else(|| self.snrs.best_for(weight, self.mcs_table), |outlook| outlook.best_for(weight))
     }
 }

@@ -54,7 +54,7 @@ pub struct Turn {
     pub coherence_subframes: f64,
     /// Whether fading is off, so that there are no good or bad subframes to choose between.
     pub steady: bool,
-    /// Whether rates come in steps, so that many subframes tie; see [`Plan::share`].
+    /// Whether rates come in steps or from coarse reports, so that many subframes tie; see [`Plan::share`].
     pub stepped: bool,
     /// The CU's buffer report; `None` if its buffer is always full.
     pub cu_queue: Option<QueueReport>,

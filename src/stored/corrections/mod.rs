@@ -89,6 +89,16 @@ const CORRECTIONS: &[Correction] = &[
                 && subject.has_packets(Role::D2d)
         },
     },
+    Correction {
+        name: |_| "on `Shannon`, plans took rounded reports for exact ones".to_owned(),
+        touches: |Subject { point, scheme, .. }| {
+            let scenario = &point.scenario;
+            let is_rounded = scenario.signaling.quantize && scenario.channel.fading != Fading::Off;
+            let takes_turns =
+                scheme.family() == Family::TwoTimescale && scheme.sharing() != Sharing::Underlay;
+            scenario.radio.link.is_shannon() && is_rounded && takes_turns
+        },
+    },
 ];
 
 /// The revision of the results that this build computes.
