@@ -90,6 +90,8 @@ struct Estimates {
 /// How a scheme uses a cell's links.
 #[derive(Clone, Copy)]
 pub struct LinkUse {
+    /// False if pairs never send.
+    pub cooperates: bool,
     pub sharing: Sharing,
     /// Whether each couple keeps one mode for a frame, and follows a plan.
     pub fixes_modes: bool,
@@ -99,8 +101,13 @@ pub struct LinkUse {
 
 impl LinkUse {
     /// That of the cell without cooperation.
-    pub const DIRECT: Self =
-        Self { sharing: Sharing::Relay, fixes_modes: false, report_every: 1, report_bits: None };
+    pub const DIRECT: Self = Self {
+        cooperates: false,
+        sharing: Sharing::Relay,
+        fixes_modes: false,
+        report_every: 1,
+        report_bits: None,
+    };
 
     fn goes_by_expected_rates(self, radio: &Radio<'_>, ledger: &Ledger) -> bool {
         // A threshold that was planned for true rates would misread rounded ones.
@@ -129,9 +136,15 @@ impl LinkState {
         for role in Role::BOTH.into_iter().filter(|&role| queues.of(role).is_some()) {
             ledger.expect_buffer_reports(role);
         }
-        let knowledge = usage
-            .goes_by_expected_rates(radio, &ledger)
-            .then(|| Box::new(Knowledge::new(radio, &ledger.sizes, usage.report_bits, usage.report_every)));
+        let knowledge = usage.goes_by_expected_rates(radio, &ledger).then(|| {
+            Box::new(Knowledge::new(
+                radio,
+                &ledger.sizes,
+                usage.report_bits,
+                usage.report_every,
+                usage.cooperates,
+            ))
+        });
         let margin = if knowledge.is_some() {
             Some(Margin::Expected)
         } else {

@@ -46,6 +46,13 @@ pub struct Block {
     pub gathered: [f64; 2],
 }
 
+impl Block {
+    #[inline]
+    fn is_due(&self, repeats: Repeats, subframe: u64) -> bool {
+        self.first_sent + u64::from(self.transmissions) * u64::from(repeats.round_trip_subframes) <= subframe
+    }
+}
+
 /// A block in a checkpoint: its subframe and transmissions, its way as a kind, a user and a power, and its numbers.
 type SavedBlock = ((u64, u32), (u8, usize, f64), f32, [f64; 6]);
 
@@ -86,14 +93,11 @@ impl Harq {
 
     /// Changes `grants` so that the blocks which fall due in `subframe` are sent. [`Harq::restore_grants`] undoes that.
     pub fn schedule(&mut self, grants: &mut Grants, subframe: u64, population: &Population) {
-        let round_trip = u64::from(self.repeats.round_trip_subframes);
         for (role, place) in Role::BOTH
             .into_iter()
             .flat_map(|role| (0..population.present(role).len()).map(move |place| (role, place)))
         {
-            let is_due = |block: &mut Block| {
-                block.first_sent + u64::from(block.transmissions) * round_trip <= subframe
-            };
+            let is_due = |block: &mut Block| block.is_due(self.repeats, subframe);
             let Some(block) = self.users[role as usize][place].pop_front_if(is_due) else { continue };
             let Some(couple) = couple_of(&block, place, population) else {
                 self.stranded.push((role, place, block));
@@ -129,6 +133,20 @@ impl Harq {
                 (grants.pair_efficiencies[row], grants.shares[row]) = (block.efficiency, block.share);
             }
         }
+    }
+
+    /// The channels, and the pairs, that repeats will have to themselves in `subframe`.
+    pub fn taken_in(
+        &self,
+        subframe: u64,
+        population: &Population,
+    ) -> impl Iterator<Item = (Option<Row>, Option<Column>)> {
+        let users = self.users.iter().flat_map(|users| users.iter().enumerate());
+        users.filter_map(move |(place, blocks)| {
+            let block = blocks.front().filter(|block| block.is_due(self.repeats, subframe))?;
+            let (row, column) = couple_of(block, place, population)?;
+            Some((Some(row).filter(|_| column.is_some() || block.share == 1.0), column))
+        })
     }
 
     /// Gives the scheme its own grants back.

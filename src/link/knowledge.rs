@@ -22,9 +22,10 @@ use crate::mobility::{Column, PresenceChange, Role, Row, User};
 const MAX_LISTED: [usize; 2] = [4096, 2_000_000];
 /// The most states that a rough plan and a fine one go through. A lattice stands for more.
 const MAX_PLANNED: [usize; 2] = [512, 8192];
-/// Other cells' interference changes between a report and its use. If it makes up the share `f` of all noise, `c²` is
-/// divided by 1 plus this times `f²`. It was fitted on seven cells; `docs/links.md` gives the error.
-const INTERFERENCE_BLUR: f64 = 0.3;
+/// Under HARQ, the price of a repeat over its link's mean rate, and what comes on top of that for a perfect report if
+/// pairs compete for the subframe. A repeat goes out blind, so it is dearer the better the sender could have chosen.
+/// Both come from a grid search on the paper's cell at 1.4 to 30 m/s.
+const REPEAT_PRICES: [f32; 2] = [0.8, 0.4];
 
 /// Whether a plan is one of many that a pairing compares, or one that a couple will follow.
 #[derive(Clone, Copy, PartialEq)]
@@ -51,6 +52,9 @@ struct Reporting {
     ages: Vec<Vec<u64>>,
     delay: u64,
     period: u64,
+    round_trip: Option<u64>,
+    /// Whether pairs may take a CU's subframes.
+    has_rivals: bool,
     loss: f64,
     mean_levels: Option<Levels>,
     /// By accuracy.
@@ -77,8 +81,14 @@ pub struct Knowledge {
 }
 
 impl Knowledge {
-    /// Reports come every `period` subframes.
-    pub fn new(radio: &Radio<'_>, signaling: &Signaling, bits: Option<ReportBits>, period: u64) -> Self {
+    /// Reports come every `period` subframes. A scheme that never `cooperates` leaves each CU its whole channel.
+    pub fn new(
+        radio: &Radio<'_>,
+        signaling: &Signaling,
+        bits: Option<ReportBits>,
+        period: u64,
+        cooperates: bool,
+    ) -> Self {
         let law = FadingLaw::new(radio.view.channel.fading().k_factor());
         let resolutions = match (bits, signaling.gain_levels()) {
             (Some(bits), _) => bits.by_kind().map(|bits| Arc::new(Resolution::equally_likely(&law, bits))),
@@ -111,6 +121,12 @@ impl Knowledge {
                 ages: lengths.iter().map(some_of).collect(),
                 delay: signaling.csi_delay_subframes.into(),
                 period,
+                has_rivals: cooperates,
+                round_trip: radio
+                    .model
+                    .harq
+                    .repeats()
+                    .map(|(repeats, _)| repeats.round_trip_subframes.into()),
                 loss: signaling.report_loss,
                 mean_levels: signaling.mean_levels(),
                 lattices: [Lattice::rough(&law), Lattice::fine(&law)],
@@ -188,11 +204,7 @@ impl Knowledge {
         subframes: Option<u64>,
     ) -> (LinkLaw, f32) {
         let [snr, noise_rise] = self.means.at(link).unwrap_or([1.0; 2]).map(f64::from);
-        let mut law = LinkLaw { mean: (snr / noise_rise) as f32, correlations: [0.0; MAX_AGES] };
-        let Reporting { resolutions, ages, delay, .. } = &*self.reporting;
-        let Some(subframes) = subframes.filter(|_| !resolutions[link.kind()].is_silent()) else {
-            return (law, 0.0);
-        };
+        let mut law = LinkLaw { mean: (snr / noise_rise) as f32, ..LinkLaw::default() };
         let [cus, pairs] = &self.speeds;
         let autocorrelation = view.channel.autocorrelation(match link {
             ReportedLink::Own(row) => [cus[row.0], 0.0],
@@ -200,17 +212,25 @@ impl Knowledge {
             ReportedLink::Couple(_, column, CoupleLink::DtDr) => [pairs[column.0]; 2],
             ReportedLink::Couple(row, column, _) => [cus[row.0], pairs[column.0]],
         });
+        law.repeat_memory =
+            self.reporting.round_trip.map_or(0.0, |lag| autocorrelation.at(lag) * autocorrelation.at(lag))
+                as f32;
+        law.repeat_price = REPEAT_PRICES[0];
+        let Reporting { resolutions, ages, delay, .. } = &*self.reporting;
+        let Some(subframes) = subframes.filter(|_| !resolutions[link.kind()].is_silent()) else {
+            return (law, 0.0);
+        };
         let filter = view.channel.predictor.map(|(wiener, delay)| wiener.filter(autocorrelation, snr, delay));
         let at = |age: &u64| match &filter {
             Some(filter) => filter.correlation(subframes + age),
             None => autocorrelation.at(delay + subframes + age),
         };
-        let interference = 1.0 - 1.0 / noise_rise;
         for (correlation, ages) in law.correlations.iter_mut().zip(ages) {
             let (sum, squares) = ages.iter().map(at).fold((0.0, 0.0), |sums, c| (sums.0 + c, sums.1 + c * c));
-            let square =
-                squares / ages.len() as f64 / (1.0 + INTERFERENCE_BLUR * interference * interference);
-            *correlation = square.min(1.0).sqrt().copysign(sum) as f32;
+            *correlation = (squares / ages.len() as f64).min(1.0).sqrt().copysign(sum) as f32;
+        }
+        if self.reporting.has_rivals && !pairs.is_empty() {
+            law.repeat_price += REPEAT_PRICES[1] * law.correlations[0] * law.correlations[0];
         }
         (law, (noise_rise / snr / filter.map_or(1.0, |filter| filter.power)) as f32)
     }
@@ -220,7 +240,7 @@ impl Knowledge {
         if self.laws.at(link).is_none() {
             *self.laws.at(link) = Some(self.law_after(view, link, Some(0)));
         }
-        self.laws.at(link).get_or_insert((LinkLaw { mean: 1.0, correlations: [0.0; MAX_AGES] }, 0.0))
+        self.laws.at(link).get_or_insert((LinkLaw::default(), 0.0))
     }
 
     // The reports.

@@ -1,4 +1,4 @@
-//! Warnings about physics that can be simulated, but can hardly be meant.
+//! Warnings about physics that can be simulated, but can hardly be meant or is only approximate.
 
 use super::quantity::rounded;
 use super::radio::thermal_noise_dbm;
@@ -21,6 +21,8 @@ const RULES: &[fn(&Settings) -> Option<String>] = &[
     unreachable_minimum,
     ring_beyond_the_cell,
     target_below_the_noise,
+    approximate_laws,
+    margin_beside_coarse_reports,
 ];
 
 /// For each rule, its warning at the first point that earned one, and how many points did.
@@ -173,4 +175,31 @@ fn target_below_the_noise(at: &Settings) -> Option<String> {
         "`target_dbm` is {target}, below the noise of {noise:.0} dBm, so no link to a BS reaches 0 dB; \
          it is the power on a whole channel, not in one resource block"
     ))
+}
+
+fn approximate_laws(at: &Settings) -> Option<String> {
+    let is_late = at.number("signaling.csi_delay_subframes") > Some(0.0)
+        || at.number("signaling.report_loss") > Some(0.0)
+        || at.a_scheme_has("report_every");
+    let case = if at.cells > 1 {
+        "with several cells, whose interference changes after a report"
+    } else if at.is("channel.fading", &["Rician"]) && is_late {
+        "under `Rician` fading"
+    } else {
+        return None;
+    };
+    at.goes_by_expected_rates().then(|| {
+        format!(
+            "expected rates are approximate {case}, so `Threshold` may miss the minimum; \
+             `Tracking` and `Average` follow what the CUs receive"
+        )
+    })
+}
+
+fn margin_beside_coarse_reports(at: &Settings) -> Option<String> {
+    (at.a_scheme_has("report_bits") && at.is("radio.link.margin", &["OuterLoop", "Fixed"])).then(|| {
+        "`radio.link.margin` does not apply to schemes with `report_bits`, which take the MCS with the best expected \
+         goodput; set `margin: Expected` to compare all schemes on equal terms"
+            .to_owned()
+    })
 }

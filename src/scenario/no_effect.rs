@@ -128,10 +128,11 @@ fn has_traffic(at: &Settings) -> bool {
     GROUPS.iter().any(|group| at.has(&format!("{group}.traffic")))
 }
 
-/// Imperfect reports and the wider guarantee make every scheme report mean gains in each frame.
+/// Imperfect reports, expected rates and the wider guarantee make every scheme report mean gains in each frame.
 fn uses_mean_gains(at: &Settings) -> bool {
     at.a_scheme_uses(&["TwoTimescale", "Best", "Strongest"])
         || at.is("radio.guarantee", &["NoWorseThanDirect"])
+        || at.goes_by_expected_rates()
         || at.is("signaling.quantize", &["true"])
         || at.number("signaling.report_loss") > Some(0.0)
 }

@@ -45,6 +45,17 @@ impl Settings {
         self.get("schemes").is_some_and(|schemes| uses(schemes, choices))
     }
 
+    /// Whether a scheme gives `key` a value other than its default.
+    pub fn a_scheme_has(&self, key: &str) -> bool {
+        self.get("schemes")
+            .is_some_and(|schemes| schemes.entries.iter().any(|scheme| scheme.value.get(key).is_some()))
+    }
+
+    /// Whether a scheme decides on the rates that are expected given its reports, because it is asked to.
+    pub fn goes_by_expected_rates(&self) -> bool {
+        self.a_scheme_has("report_bits") || self.is("radio.link.margin", &["Expected"])
+    }
+
     /// The highest speed that a group's model names, in m/s; `None` for a trace.
     pub fn top_speed(&self, group: &str) -> Option<f64> {
         let number = |key: &str| self.number(&format!("{group}.mobility.{key}"));

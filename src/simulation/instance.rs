@@ -44,6 +44,7 @@ impl SchemeInstance {
             traffic: Role::BOTH.map(|role| scenario.section(role).traffic),
             headroom: settings.headroom(),
             link_use: LinkUse {
+                cooperates: settings.family() != Family::Direct,
                 sharing: scheme.sharing(),
                 fixes_modes: settings.family() == Family::TwoTimescale,
                 report_every: scheme.report_every().max(1),

@@ -15,7 +15,7 @@ mod average;
 const FLOOD: &str = "Periodic(packet_bytes: 100000, period_ms: 0.5)";
 
 /// Steps both to their end, and compares all that each pair of schemes delivers.
-fn assert_alike(
+pub fn assert_alike(
     mut first: Replication,
     mut second: Replication,
     schemes: &[(usize, usize)],
@@ -41,7 +41,7 @@ fn assert_alike(
 }
 
 /// Runs a scenario with the logs of each subframe, and returns its folder, `out`.
-fn run_with_logs(registry: &Registry, scenario: &str, overrides: &[&str]) -> Lab {
+pub fn run_with_logs(registry: &Registry, scenario: &str, overrides: &[&str]) -> Lab {
     let (lab, study) = (Lab::new(""), Study::parse(scenario, overrides, registry).unwrap());
     let has_packets = scenario.contains("packet_bytes") || scenario.contains("V2x");
     let may_underlay = scenario.contains("Underlay") || scenario.contains("Either");
@@ -67,6 +67,11 @@ fn subframe_rows(lab: &Lab) -> impl Iterator<Item = Row> {
 #[test]
 fn flooded_queues_equal_full_buffers() {
     let outcome = seeded_runner(60).run(&(any_mix(), 1..4_usize), |(mix, flooded_roles)| {
+        // Under HARQ a queue rounds a block's bits, and a full buffer does not.
+        let mix = Mix {
+            link: if mix.link.contains("harq") { "Adaptive(margin: Expected)" } else { mix.link },
+            ..mix
+        };
         let scenario = |roles: usize| {
             let traffic = [1, 2].map(|role| if roles & role > 0 { FLOOD } else { "FullBuffer" }.to_owned());
             Mix { traffic, ..mix.clone() }.scenario(&mix.every_scheme())
@@ -115,6 +120,27 @@ fn with_every_report_lost_no_decision_depends_on_the_fading() {
     assert_eq!(differed_without_loss.get(), 3);
 }
 
+/// In a run with the logs of [`run_with_logs`], in which both roles have packets and nobody leaves.
+pub fn assert_bits_are_conserved(lab: &Lab) -> Result<(), TestCaseError> {
+    // By scheme, role and user: the bits that left its queue, less those that its blocks carried.
+    let mut balance: BTreeMap<[String; 3], f64> = BTreeMap::new();
+    for row in lab.table("out/packets.csv") {
+        prop_assert_ne!(&row["fate"], "departed");
+        *balance.entry(["scheme", "role", "user"].map(|column| row[column].clone())).or_default() +=
+            number(&row, "delivered_bits");
+    }
+    for row in subframe_rows(lab) {
+        for (role, user, rate) in [("cu", "cu", "cu_rate"), ("d2d", "pair", "d2d_rate")] {
+            let rate = row.get(rate).and_then(|rate| rate.parse::<f64>().ok()).unwrap_or(0.0);
+            *balance.entry([row["scheme"].clone(), role.to_owned(), row[user].clone()]).or_default() -=
+                1000.0 * rate;
+        }
+    }
+    // A packet counts as through when a millionth of it is left.
+    prop_assert!(balance.values().all(|bits| bits.abs() < 2.0), "{balance:?}");
+    Ok(())
+}
+
 #[test]
 fn no_bit_and_no_packet_appears_or_vanishes_at_a_handover() {
     let handovers = Cell::new(0.0);
@@ -130,22 +156,7 @@ fn no_bit_and_no_packet_appears_or_vanishes_at_a_handover() {
             packets
         };
         prop_assert!(arrivals(&lab) == arrivals(&unmoved));
-        // By scheme, role and user: the bits that left its queue, less those that its blocks carried.
-        let mut balance: BTreeMap<[String; 3], f64> = BTreeMap::new();
-        for row in lab.table("out/packets.csv") {
-            prop_assert_ne!(&row["fate"], "departed");
-            *balance.entry(["scheme", "role", "user"].map(|column| row[column].clone())).or_default() +=
-                number(&row, "delivered_bits");
-        }
-        for row in subframe_rows(&lab) {
-            for (role, user, rate) in [("cu", "cu", "cu_rate"), ("d2d", "pair", "d2d_rate")] {
-                let rate = row.get(rate).and_then(|rate| rate.parse::<f64>().ok()).unwrap_or(0.0);
-                *balance.entry([row["scheme"].clone(), role.to_owned(), row[user].clone()]).or_default() -=
-                    1000.0 * rate;
-            }
-        }
-        // A packet counts as through when a millionth of it is left.
-        prop_assert!(balance.values().all(|bits| bits.abs() < 2.0), "{balance:?}");
+        assert_bits_are_conserved(&lab)?;
         let counted = lab.table("out/replications.csv").into_iter().find(|row| row["metric"] == "handovers");
         handovers.set(handovers.get() + number(&counted.unwrap(), "value") * 0.3 * 14.0);
         Ok(())
@@ -217,7 +228,9 @@ fn exact_reports_as_a_view_of_the_gains_equal_stored_ones() {
     let outcome = seeded_runner(40).run(&any_mix(), |mix| {
         // Stored reports pay for mean gains, and round a network's SINRs for underlay to single precision.
         let sharing = if mix.is_network { "Relay" } else { mix.sharing };
-        let mix = Mix { is_charged: false, quantize: false, sharing, ..mix };
+        // Plans on expected rates allow for any loss, by another method.
+        let link = if mix.link.contains("Expected") { "Adaptive(predictor: Wiener())" } else { mix.link };
+        let mix = Mix { is_charged: false, quantize: false, sharing, link, report_bits: "None", ..mix };
         let [view, stored] = [0.0, 1e-300].map(|loss| {
             let scenario = mix.scenario(&mix.every_scheme());
             start(&scenario, &[&format!("signaling.report_loss={loss:e}"), "signaling.mean_csi_bits=0"])
@@ -230,7 +243,7 @@ fn exact_reports_as_a_view_of_the_gains_equal_stored_ones() {
 #[test]
 fn the_example_copy_of_average_gives_the_bytes_of_the_built_in_one() {
     let outcome = seeded_runner(20).run(&any_mix(), |mix| {
-        let mix = Mix { sharing: "Relay", pairing: "Optimal", ..mix };
+        let mix = Mix { sharing: "Relay", pairing: "Optimal", report_bits: "None", ..mix };
         let Mix { report_every, match_every, candidates, .. } = mix;
         let copy = format!(
             r#"Custom(name: "my_average", parameters: {{"report_every": {report_every}, "match_every": {match_every}, "candidates": {candidates}}})"#

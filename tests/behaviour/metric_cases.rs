@@ -23,6 +23,17 @@ fn a_window_with_a_drop_is_not_excused_by_an_empty_queue() {
 }
 
 #[test]
+fn rounded_reports_leave_the_cus_what_exact_ones_do() {
+    let [(rounded, _), (exact, _)] = ["true", "false"].map(|quantize| {
+        run("rounded-threshold", &format!("--set replications=3 --set signaling.quantize={quantize}"))
+    });
+    for point in 0..2 {
+        let [rounded, exact] = [&rounded, &exact].map(|summary| mean(summary, point, "threshold", "cu_rate"));
+        assert_near(rounded, exact, 0.01 * exact, "the CUs' rate");
+    }
+}
+
+#[test]
 fn a_packet_is_credited_only_with_the_bits_that_arrived() {
     let (summary, _) = run("starved-throughput", "");
     assert!(mean(&summary, 0, "direct", "cu_packet_mbps_p5") < 0.001);

@@ -6,7 +6,7 @@ source "$(dirname "$0")/common.sh"
 cpus=()
 if [[ $(uname -m) == x86_64 ]]; then cpus=(core2duo Nehalem Haswell); fi
 
-for scenario in every_model every_network; do
+for scenario in every_model every_network every_report; do
     run=(run "$project/tests/system/$scenario.ron" --log all --gzip --quiet)
     d2dsim "${run[@]}" -o "$scenario" >/dev/null 2>&1
     "$D2DSIM_DEBUG" "${run[@]}" -o "$scenario-debug" --threads 1 >/dev/null 2>&1

@@ -17,12 +17,16 @@ pub const MAX_AGES: usize = 8;
 pub const NODES: usize = LANES / 2;
 
 /// What is known of a link before its report is read.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct LinkLaw {
     /// The mean SINR.
     pub mean: f32,
     /// `c`, for each group of the subframes for which a decision stands.
     pub correlations: [f32; MAX_AGES],
+    /// Under HARQ, the squared correlation across a round trip.
+    pub repeat_memory: f32,
+    /// What the subframe of a repeat is worth to others, over the link's own mean rate.
+    pub repeat_price: f32,
 }
 
 /// One link with its report.

@@ -64,7 +64,7 @@ pub fn mean_rate(choices: impl Iterator<Item = (f64, Choice)>) -> f64 {
 
 fn bits_and_subframes((chance, choice): (f64, Choice)) -> (f64, f64) {
     let subframes = chance * f64::from(choice.transmissions);
-    (subframes * f64::from(choice.rate), subframes)
+    (subframes * f64::from(choice.goodput), subframes)
 }
 
 /// The plan that gives the CU `min_rate`. The `states` are put in another order.

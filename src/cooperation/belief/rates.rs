@@ -14,10 +14,10 @@ use std::f32::consts::{LN_2, LOG2_E};
 
 use fearless_simd::prelude::*;
 
-use super::law::{Belief, MAX_AGES, Observation};
+use super::law::{Belief, LinkLaw, MAX_AGES, Observation};
 use crate::cooperation::mcs::McsTable;
 use crate::cooperation::rates::{cu_rate, relayed_snr};
-use crate::math::lanes::{LANES, Lanes, exp_m1, load, splat, store, vectorised};
+use crate::math::lanes::{LANES, Lanes, decay, exp_m1, load, splat, store, vectorised};
 
 /// A value for each MCS, or for each point of an integral.
 pub(super) type Curve = [[f32; LANES]; 2];
@@ -29,8 +29,10 @@ const LEAST_RATE: f32 = 1e-6;
 /// What a sender would do with a subframe.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Choice {
-    /// The expected goodput of each subframe that it takes, in bit/s/Hz.
+    /// What the subframe is worth to it, in bit/s/Hz: the bits that it expects, less the price of any repeats.
     pub rate: f32,
+    /// The bits that it expects for each transmission. Without HARQ that is `rate`.
+    pub goodput: f32,
     /// That of the MCS; 0 under `Shannon`.
     pub efficiency: f32,
     /// The expected number of transmissions, which is 1 without HARQ.
@@ -39,12 +41,18 @@ pub struct Choice {
 }
 
 impl Choice {
-    pub const NOTHING: Self = Self { rate: 0.0, efficiency: 0.0, transmissions: 1.0, is_relayed: false };
+    pub const NOTHING: Self =
+        Self { rate: 0.0, goodput: 0.0, efficiency: 0.0, transmissions: 1.0, is_relayed: false };
+
+    #[inline(always)]
+    pub(super) fn of_capacity(rate: f32) -> Self {
+        Self { rate, goodput: rate, ..Self::NOTHING }
+    }
 
     /// The expected goodput over the rate at which the block is sent.
     pub fn expected_yield(self) -> f32 {
         if self.efficiency > 0.0 {
-            self.rate / self.efficiency * (1.0 + f32::from(self.is_relayed))
+            self.goodput / self.efficiency * (1.0 + f32::from(self.is_relayed))
         } else {
             1.0
         }
@@ -60,14 +68,47 @@ pub struct Workspace {
     pub choices: Vec<Choice>,
 }
 
+/// What a repeat can expect, a round trip after the first transmission.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Prospect {
+    /// The link's [means](Repeats::means) with no report.
+    usual: [f32; 2],
+    /// The share of the present fading that will be left.
+    memory: f32,
+    price: f32,
+}
+
+/// What HARQ means for the choice of an MCS.
+#[derive(Debug)]
+struct Repeats {
+    most: f32,
+    /// What each MCS needs, in the unit in which transmissions add up.
+    needs: Curve,
+    /// By how much each MCS's need, and its efficiency, exceed those of the one before.
+    need_steps: Curve,
+    efficiency_steps: Curve,
+}
+
+impl Repeats {
+    /// What one transmission gathers on average, and its mean rate if its MCS were just right.
+    #[inline(always)]
+    fn means<S: Simd>(&self, simd: S, chances: &[[f32; LANES]]) -> [f32; 2] {
+        let mut sums = [splat(simd, 0.0); 2];
+        for (vector, chances) in chances.iter().enumerate() {
+            sums[0] += load(simd, &self.need_steps[vector]) * load(simd, chances);
+            sums[1] += load(simd, &self.efficiency_steps[vector]) * load(simd, chances);
+        }
+        [total(sums[0]), total(sums[1])]
+    }
+}
+
 #[derive(Debug)]
 pub struct ExpectedRates {
     /// By MCS, in the first `width` vectors. There are none under `Shannon`.
     pub(super) least_snrs: Curve,
     efficiencies: Curve,
     pub(super) width: usize,
-    /// Under HARQ: the most repeats of a block, and what each MCS needs in the unit that transmissions add up in.
-    repeats: Option<(f32, Curve)>,
+    repeats: Option<Repeats>,
     /// The share of each group of the subframes for which a decision stands.
     pub(super) ages: Vec<f32>,
 }
@@ -81,13 +122,22 @@ impl ExpectedRates {
             least_snrs.as_flattened_mut()[usize::from(mcs) - 1] = table.least_snr(mcs);
             efficiencies.as_flattened_mut()[usize::from(mcs) - 1] = table.efficiency(mcs);
         }
+        let steps = |curve: &Curve| {
+            let (values, mut steps) = (&curve.as_flattened()[..count.into()], FLAT);
+            for (mcs, step) in steps.as_flattened_mut()[..values.len()].iter_mut().enumerate() {
+                *step = values[mcs] - mcs.checked_sub(1).map_or(0.0, |lower| values[lower]);
+            }
+            steps
+        };
         let repeats =
             harq.filter(|&(transmissions, _)| transmissions > 1).map(|(transmissions, adds_information)| {
-                let mut needs = if adds_information { efficiencies } else { least_snrs };
-                let needed = needs.as_flattened_mut();
-                let highest = needed[usize::from(count) - 1];
-                needed[count.into()..].fill(highest);
-                ((transmissions - 1) as f32, needs)
+                let needs = if adds_information { efficiencies } else { least_snrs };
+                Repeats {
+                    most: (transmissions - 1) as f32,
+                    needs,
+                    need_steps: steps(&needs),
+                    efficiency_steps: steps(&efficiencies),
+                }
             });
         Self { least_snrs, efficiencies, width: usize::from(count).div_ceil(LANES), repeats, ages }
     }
@@ -105,7 +155,7 @@ impl ExpectedRates {
                     store(load(simd, chances) + belief.survival(load(simd, levels)) * weight, chances);
                 }
             }
-            if self.width == 0 { Choice { rate, ..Choice::NOTHING } } else { self.choose(simd, &chances) }
+            if self.width == 0 { Choice::of_capacity(rate) } else { self.choose(simd, &chances, self.prospect(simd, link.law.mean, &link.law)) }
         })
     }
 
@@ -140,11 +190,13 @@ impl ExpectedRates {
                     store(belief.survival(load(simd, levels)) * weight, chances);
                 }
             }
+            let [x, y, z] = links.map(|link| link.law.mean);
+            let prospect = self.prospect(simd, 1.0 / (1.0 / y + 1.0 / (x + z)), &links[2].law);
             for (own, direct) in own.chunks(ages).zip(direct) {
                 for second in second.chunks(ages) {
                     let first_choice = choices.len();
                     choices.resize(first_choice + counts[1], *direct);
-                    self.relay(simd, own, second, first_hops, &mut choices[first_choice..]);
+                    self.relay(simd, [own, second], prospect, first_hops, &mut choices[first_choice..]);
                 }
             }
         });
@@ -155,8 +207,8 @@ impl ExpectedRates {
     fn relay<S: Simd>(
         &self,
         simd: S,
-        own: &[Belief],
-        second: &[Belief],
+        [own, second]: [&[Belief]; 2],
+        prospect: Prospect,
         first_hops: &[Curve],
         choices: &mut [Choice],
     ) {
@@ -171,10 +223,10 @@ impl ExpectedRates {
             for (vector, chances) in chances.iter_mut().enumerate().take(self.width) {
                 store(sum_of_products(simd, first_hops, &second_hops, vector), chances);
             }
-            let hop = self.choose(simd, &chances);
+            let hop = self.choose(simd, &chances, prospect);
             let rate = cu_rate(choice.rate, hop.rate);
             if rate > choice.rate {
-                *choice = Choice { rate, is_relayed: true, ..hop };
+                *choice = Choice { rate, goodput: hop.goodput / 2.0, is_relayed: true, ..hop };
             }
         }
     }
@@ -226,54 +278,79 @@ impl ExpectedRates {
                             ];
                             direct.rate + total(low + high)
                         };
-                    choices.push(Choice { rate, is_relayed: rate > direct.rate, ..Choice::NOTHING });
+                    choices.push(Choice { is_relayed: rate > direct.rate, ..Choice::of_capacity(rate) });
                 }
             }
         }
     }
 
+    /// For a way with this mean SINR, taken as Rayleigh, that ends with a link of this `law`.
+    #[inline(always)]
+    pub(super) fn prospect<S: Simd>(&self, simd: S, mean: f32, law: &LinkLaw) -> Prospect {
+        let Some(repeats) = &self.repeats else { return Prospect::default() };
+        let mut chances = FLAT;
+        for (chances, levels) in chances.iter_mut().zip(&self.least_snrs).take(self.width) {
+            store(decay(load(simd, levels) * (1.0 / mean)), chances);
+        }
+        Prospect {
+            usual: repeats.means(simd, &chances[..self.width]),
+            memory: law.repeat_memory,
+            price: law.repeat_price,
+        }
+    }
+
     /// The best MCS, if the first transmission of each is decoded with these `chances`.
     #[inline(always)]
-    pub(super) fn choose<S: Simd>(&self, simd: S, chances: &Curve) -> Choice {
-        let mut reached = FLAT;
-        if let Some((_, needs)) = &self.repeats {
-            let (mut sum, mut lower) = (0.0, 0.0);
-            let by_mcs =
-                reached.as_flattened_mut().iter_mut().zip(needs.as_flattened()).zip(chances.as_flattened());
-            for ((reached, &need), chance) in by_mcs.take(self.width * LANES) {
-                sum += (need - std::mem::replace(&mut lower, need)) * chance;
-                *reached = sum;
-            }
-        }
-        let mut best = Choice::NOTHING;
+    pub(super) fn choose<S: Simd>(&self, simd: S, chances: &Curve, prospect: Prospect) -> Choice {
+        let (mut best, mut below) = (Choice { rate: f32::MIN, ..Choice::NOTHING }, 0.0);
+        let now =
+            self.repeats.as_ref().map_or([0.0; 2], |repeats| repeats.means(simd, &chances[..self.width]));
+        let [each, mean_rate] =
+            [0, 1].map(|unit| prospect.memory * now[unit] + (1.0 - prospect.memory) * prospect.usual[unit]);
         for vector in 0..self.width {
             let (efficiencies, chances) =
                 (load(simd, &self.efficiencies[vector]), load(simd, &chances[vector]));
-            let (mut rates, mut transmissions) = (efficiencies * chances, splat(simd, 1.0));
-            if let Some((repeats, needs)) = &self.repeats {
-                // A lost block still lacks so many transmissions of the kind that the report promises. From that
-                // follow a guess at the repeats that it takes, and at its chance before they run out.
-                let (lost, mean) =
-                    ((-chances + 1.0).max(1e-6), reached[self.width - 1][LANES - 1].max(1e-20));
-                let lacking =
-                    ((load(simd, &needs[vector]) - load(simd, &reached[vector])) / (lost * mean)).min(1e6);
-                let saved = ((-lacking + *repeats) * (0.6 / repeats.sqrt()) + 0.5).max(0.0).min(1.0);
-                transmissions += lost * (lacking + 0.5).max(1.0).min(*repeats);
-                rates = efficiencies * (chances + lost * saved).min(1.0) / transmissions;
+            let (mut bits, mut more) = (efficiencies * chances, splat(simd, 0.0));
+            let mut rates = bits;
+            if let Some(Repeats { most, needs, need_steps, .. }) = &self.repeats {
+                // What the first transmission gathers on average of each MCS's need.
+                let mut gathered = (load(simd, &need_steps[vector]) * chances).to_array();
+                for gathered in &mut gathered {
+                    below += *gathered;
+                    *gathered = below;
+                }
+                // A lost block still lacks so many repeats. From that follow a guess at the number that it takes, and
+                // at its chance before they run out.
+                let lost = (-chances + 1.0).max(1e-6);
+                let lacking = ((load(simd, &needs[vector]) - load(simd, &gathered))
+                    / (lost * each.max(1e-20)))
+                .min(1e6);
+                let saved = ((-lacking + *most) * (0.6 / most.sqrt()) + 0.5).max(0.0).min(1.0);
+                more = lost * (lacking + 0.5).max(1.0).min(*most);
+                bits = efficiencies * (chances + lost * saved).min(1.0);
+                rates = bits
+                    .simd_gt(LEAST_RATE)
+                    .select(bits - more * (prospect.price * mean_rate), splat(simd, f32::MIN));
             }
             let rate = rates.reduce_max();
-            if rate > best.rate.max(LEAST_RATE) {
+            if rate > best.rate {
                 let lane = (rates.simd_eq(rate).to_bitmask().trailing_zeros() as usize).min(LANES - 1);
-                let efficiency = self.efficiencies[vector][lane];
+                let (efficiency, transmissions) =
+                    (self.efficiencies[vector][lane], 1.0 + more.to_array()[lane]);
                 best = Choice {
                     rate,
+                    goodput: bits.to_array()[lane] / transmissions,
                     efficiency,
-                    transmissions: transmissions.to_array()[lane],
+                    transmissions,
                     is_relayed: false,
                 };
             }
         }
-        best
+        // A sender that is as well off as usual has no better subframe to wait for.
+        if now[1] >= 0.9 * prospect.usual[1] {
+            best.rate = best.rate.max(best.goodput);
+        }
+        if best.rate > LEAST_RATE { best } else { Choice::NOTHING }
     }
 }
 

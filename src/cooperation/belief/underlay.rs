@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::law::{Belief, NODES, Observation};
+use super::law::{Belief, LinkLaw, NODES, Observation};
 use super::plan::mean_rate;
 use super::rates::{Choice, ExpectedRates, FLAT, mean_capacity};
 use crate::cooperation::underlay::UnderlayChoice;
@@ -23,6 +23,8 @@ pub struct UnderlayOutlook {
     rates: Arc<ExpectedRates>,
     /// For each group of the subframes for which a decision stands, by role.
     sides: Vec<[Side; 2]>,
+    /// By role: the law of the side's own link, and its interferer's mean SNR.
+    laws: [(LinkLaw, f32); 2],
 }
 
 impl UnderlayOutlook {
@@ -32,7 +34,11 @@ impl UnderlayOutlook {
         vectorised!(simd => for age in 0..rates.ages.len() {
             sides.push([(cu_bs.belief(age), dt_bs.belief(age).nodes(simd)), (dt_dr.belief(age), cu_dr.belief(age).nodes(simd))]);
         });
-        Self { rates: Arc::clone(rates), sides }
+        Self {
+            rates: Arc::clone(rates),
+            sides,
+            laws: [(cu_bs.law, dt_bs.law.mean), (dt_dr.law, cu_dr.law.mean)],
+        }
     }
 
     /// One side's choice. `others` is the mean interference of any further pairs on the channel, over the noise.
@@ -42,7 +48,7 @@ impl UnderlayOutlook {
         if own_power == 0.0 {
             return Choice::NOTHING;
         }
-        let rates = &*self.rates;
+        let (rates, (own, theirs)) = (&*self.rates, self.laws[role as usize]);
         vectorised!(simd => {
             let (mut chances, mut rate) = (FLAT, 0.0);
             for (sides, age_weight) in self.sides.iter().zip(&rates.ages) {
@@ -57,7 +63,7 @@ impl UnderlayOutlook {
                     }
                 }
             }
-            if rates.width == 0 { Choice { rate, ..Choice::NOTHING } } else { rates.choose(simd, &chances) }
+            if rates.width == 0 { Choice::of_capacity(rate) } else { rates.choose(simd, &chances, rates.prospect(simd, own_power * own.mean / (1.0 + others as f32 + their_power * theirs), &own)) }
         })
     }
 

@@ -29,7 +29,7 @@ impl Forecast {
         self.data_share(mac, population, mac.couples.list().len(), 0)
     }
 
-    fn pairs_in_every_subframe(self, mac: &Mac) -> bool {
+    pub fn pairs_in_every_subframe(self, mac: &Mac) -> bool {
         self.match_every == Some(1) && mac.link.ledger.sizes.round_subframes == 0
     }
 

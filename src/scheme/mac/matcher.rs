@@ -28,6 +28,8 @@ pub struct Matcher {
     /// The subframes that the last pairing's rounds take.
     duration: u64,
     pub pending: Option<PendingPairing>,
+    /// Whether the couples of the coming pairing will stand for this subframe alone.
+    pub is_for_one_subframe: bool,
     /// A running mean of the size of matchings, and how many it covers. The last size alone would be a poor
     /// forecast: after a long auction few couples seem affordable, which makes the next one short, and so on in turn.
     mean_bits: (f64, u8),

@@ -639,6 +639,7 @@ impl Subframe<'_> {
         utility.prepare(self, data_share);
         let payoff =
             |offer: Offer| select_unpredictable(offer.utility < 0.0, -1.0, offer.utility * data_share);
+        self.mac.matcher.is_for_one_subframe = forecast.pairs_in_every_subframe(self.mac);
         if self.mac.sharing != Sharing::Relay {
             return self.match_in_best_modes(pairing, |subframe, row, column| {
                 payoff(subframe.best_offer(utility, row, column).0)
@@ -802,6 +803,9 @@ impl Subframe<'_> {
 
     /// Runs `pairing` on the table. The couples of a blind rule learn their payoffs afterwards.
     fn run_pairing(&mut self, pairing: &mut dyn Pairing, payoff: impl Fn(&mut Self, Row, Column) -> f64) {
+        if std::mem::take(&mut self.mac.matcher.is_for_one_subframe) && !pairing.is_blind() {
+            self.leave_out_repeats();
+        }
         self.mac.pair(pairing, self.context.rng(1, self.index()));
         if pairing.is_blind() {
             self.book_couples();
@@ -811,6 +815,22 @@ impl Subframe<'_> {
             }
         }
         self.mac.couples.sum_up();
+    }
+
+    /// Under HARQ, makes the couples unacceptable whose channel or whose pair a repeat will take in this subframe.
+    #[inline]
+    fn leave_out_repeats(&mut self) {
+        let (population, Mac { link, matcher, .. }) = (self.context.population(), &mut *self.mac);
+        let (cus, pairs) = population.size();
+        for (row, column) in
+            link.harq.iter().flat_map(|harq| harq.taken_in(self.context.radio.subframe, population))
+        {
+            row.into_iter()
+                .for_each(|row| (0..pairs).for_each(|column| matcher.table.set(row.0, column, -1.0)));
+            column
+                .into_iter()
+                .for_each(|column| (0..cus).for_each(|row| matcher.table.set(row, column.0, -1.0)));
+        }
     }
 
     /// If the rounds take time, sets the new couples aside until then and puts the old ones back.

@@ -30,6 +30,7 @@ pub struct Mix {
     pub seed: u64,
     pub is_network: bool,
     pub link: &'static str,
+    pub report_bits: &'static str,
     pub min_rate: f64,
     pub guarantee: &'static str,
     pub traffic: [String; 2],
@@ -46,7 +47,25 @@ pub struct Mix {
     pub candidates: usize,
 }
 
+pub const HARQ_LINKS: [&str; 3] = [
+    "Adaptive(harq: Chase(max_transmissions: 3, round_trip_subframes: 2))",
+    "Adaptive(margin: Fixed(db: -3), harq: Incremental(round_trip_subframes: 5))",
+    "Adaptive(margin: Expected, predictor: Wiener(), harq: Incremental())",
+];
+
+/// One in three has coarse reports, expected goodputs or HARQ.
 pub fn any_mix() -> impl Strategy<Value = Mix> {
+    let links = [&["Shannon", "Shannon", "Adaptive(margin: Expected)"][..], &HARQ_LINKS].concat();
+    let bits = select(&["None", "1", "(cu_bs: 0, cu_dt: 3, dt_dr: 1)"][..]);
+    let informed = (any_plain_mix(), select(links), bits).prop_map(|(mix, link, report_bits)| Mix {
+        link,
+        report_bits,
+        ..mix
+    });
+    prop_oneof![2 => any_plain_mix(), 1 => informed]
+}
+
+fn any_plain_mix() -> impl Strategy<Value = Mix> {
     let traffic = || prop_oneof![Just("FullBuffer".to_owned()), any_traffic()];
     let radio = (
         select(&["Shannon", "Adaptive()", "Adaptive(margin: Fixed(db: 1))"][..]),
@@ -79,6 +98,7 @@ pub fn any_mix() -> impl Strategy<Value = Mix> {
                 seed,
                 is_network,
                 link,
+                report_bits: "None",
                 min_rate,
                 guarantee,
                 traffic,
@@ -103,6 +123,7 @@ impl Mix {
         let Self { seed, link, min_rate, guarantee, is_charged, delay, quantize, loss, rounds, .. } = self;
         let [cu_traffic, d2d_traffic] = &self.traffic;
         let (layout, speed) = if self.is_network { ("At([(0, 0), (500, 0)])", 900) } else { ("Single", 10) };
+        let fading = if link.contains("Wiener") { "Jakes()" } else { "Iid" };
         let users = format!(
             "placement: Ring(inner_m: 100, outer_m: 450), mobility: RandomDirection(speed_mps: {speed})"
         );
@@ -115,26 +136,27 @@ impl Mix {
             cellular: (count: 3, traffic: {cu_traffic}, {users}), d2d: (count: 4, traffic: {d2d_traffic}, link_m: (20, 400), {users}),
             signaling: (charge: {is_charged}, csi_delay_subframes: {delay}, quantize: {quantize}, report_loss: {loss},
                 round_subframes: {rounds}, buffer_report_bits: 0),
-            channel: (fading: Iid), schemes: {{{schemes}}})"
+            channel: (fading: {fading}), schemes: {{{schemes}}})"
         )
     }
 
     /// Under `Underlay` the policy is `Threshold`, since nobody takes turns.
     pub fn two_timescale(&self, policy: &str) -> String {
-        let Self { sharing, pairing, report_every, .. } = self;
+        let Self { sharing, pairing, report_every, report_bits, .. } = self;
         let policy = if *sharing == "Underlay" { "Threshold" } else { policy };
         format!(
-            "TwoTimescale(pairing: {pairing}, policy: {policy}, sharing: {sharing}, report_every: {report_every})"
+            "TwoTimescale(pairing: {pairing}, policy: {policy}, sharing: {sharing}, report_every: {report_every},
+                report_bits: {report_bits})"
         )
     }
 
     pub fn per_subframe(&self, qos: &str) -> String {
-        let Self { sharing, pairing, report_every, match_every, .. } = self;
+        let Self { sharing, pairing, report_every, match_every, report_bits, .. } = self;
         let candidates =
             if self.candidates == 0 { "All".to_owned() } else { format!("Best({})", self.candidates) };
         format!(
             "PerSubframe(pairing: {pairing}, qos: {qos}, sharing: {sharing}, report_every: {report_every},
-                match_every: {match_every}, candidates: {candidates})"
+                match_every: {match_every}, candidates: {candidates}, report_bits: {report_bits})"
         )
     }
 
