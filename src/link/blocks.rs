@@ -472,7 +472,7 @@ impl TransportBlocks {
             self.counts[role as usize].ended += 1;
             self.counts[role as usize].given_up += 1;
         }
-        vectorised!(simd => grants.for_each(population, |grant| {
+        vectorised!(simd => grants.for_each(population, #[inline(always)] |grant| {
             let (role, time) = (grant.sender.role, self.delivered(grant.slot).0);
             let place = if role == Role::Cu { Some(grant.row.0) } else { population.find(grant.sender) };
             let Some(place) = place else { return };

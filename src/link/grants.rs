@@ -152,7 +152,7 @@ impl Grants {
     }
 
     /// Calls `visit` with each grant, in order of slot.
-    #[inline]
+    #[inline(always)]
     pub fn for_each(&self, population: &Population, mut visit: impl FnMut(Grant)) {
         let width = self.partners.vectors().len() * LANES;
         for (row, cu) in population.cus() {

@@ -70,9 +70,9 @@ fn payoffs_on_coarse_reports_are_those_of_the_reference() {
     );
 }
 
-/// Eight CUs at rest, each with a relay that can give it its minimum.
-const COUPLES: &str = r#"(time: (duration_s: 20, subframes_per_frame: 20000), cellular: (count: 8, placement: Ring(inner_m: 380, outer_m: 420)),
-    d2d: (count: 30, placement: Ring(inner_m: 150, outer_m: 300), link_m: (20, 150)), channel: (fading: Jakes(ambient_doppler_hz: 60)),
+/// Sixteen CUs at rest, each with a relay that can give it its minimum.
+const COUPLES: &str = r#"(time: (duration_s: 20, subframes_per_frame: 20000), cellular: (count: 16, placement: Ring(inner_m: 380, outer_m: 420)),
+    d2d: (count: 45, placement: Ring(inner_m: 150, outer_m: 300), link_m: (20, 150)), channel: (fading: Jakes(ambient_doppler_hz: 60)),
     radio: (min_rate_bps_hz: 1.5), schemes: {"s": TwoTimescale(pairing: Optimal)})"#;
 
 /// By how much of itself the CUs' rate misses the minimum, and the pairs' their plans.
@@ -89,6 +89,11 @@ fn misses_of_the_plan(overrides: &[&str], min_rate: f64) -> [f64; 2] {
     misses
 }
 
+/// The CUs must be within 1%. The pairs have only some of the subframes, which gives their rate a standard error of 0.6%.
+fn is_kept([cus, pairs]: [f64; 2]) -> bool {
+    cus.abs() < 0.01 && pairs.abs() < 0.02
+}
+
 #[test]
 fn threshold_keeps_its_promise_on_coarse_reports() {
     for (link, min_rate) in [("Shannon", 1.8), ("Adaptive(margin: Expected)", 0.8)] {
@@ -97,7 +102,7 @@ fn threshold_keeps_its_promise_on_coarse_reports() {
                 &[&format!("radio.link={link}"), &format!("schemes.s.report_bits={bits}")],
                 min_rate,
             );
-            assert!(misses.iter().all(|miss| miss.abs() < 0.01));
+            assert!(is_kept(misses));
         }
     }
 }
@@ -131,7 +136,7 @@ fn threshold_keeps_its_promise_on_old_reports() {
         ],
     ];
     for overrides in cases {
-        assert!(misses_of_the_plan(overrides, 0.8).iter().all(|miss| miss.abs() < 0.01));
+        assert!(is_kept(misses_of_the_plan(overrides, 0.8)));
     }
 }
 

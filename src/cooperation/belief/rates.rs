@@ -174,7 +174,9 @@ impl ExpectedRates {
             beliefs.clear();
             for step in 0..count {
                 let link = Observation { report: link.report + step as f32, ..**link };
-                beliefs.extend((0..ages).map(|age| link.belief(age)));
+                for age in 0..ages {
+                    beliefs.push(link.belief(age));
+                }
             }
         }
         first_hops.resize(beliefs[1].len(), FLAT);
@@ -190,7 +192,7 @@ impl ExpectedRates {
                     store(belief.survival(load(simd, levels)) * weight, chances);
                 }
             }
-            let [x, y, z] = links.map(|link| link.law.mean);
+            let [x, y, z] = [links[0].law.mean, links[1].law.mean, links[2].law.mean];
             let prospect = self.prospect(simd, 1.0 / (1.0 / y + 1.0 / (x + z)), &links[2].law);
             for (own, direct) in own.chunks(ages).zip(direct) {
                 for second in second.chunks(ages) {
@@ -303,10 +305,13 @@ impl ExpectedRates {
     #[inline(always)]
     pub(super) fn choose<S: Simd>(&self, simd: S, chances: &Curve, prospect: Prospect) -> Choice {
         let (mut best, mut below) = (Choice { rate: f32::MIN, ..Choice::NOTHING }, 0.0);
-        let now =
-            self.repeats.as_ref().map_or([0.0; 2], |repeats| repeats.means(simd, &chances[..self.width]));
-        let [each, mean_rate] =
-            [0, 1].map(|unit| prospect.memory * now[unit] + (1.0 - prospect.memory) * prospect.usual[unit]);
+        let now = match &self.repeats {
+            Some(repeats) => repeats.means(simd, &chances[..self.width]),
+            None => [0.0; 2],
+        };
+        let later =
+            |unit: usize| prospect.memory * now[unit] + (1.0 - prospect.memory) * prospect.usual[unit];
+        let (each, mean_rate) = (later(0), later(1));
         for vector in 0..self.width {
             let (efficiencies, chances) =
                 (load(simd, &self.efficiencies[vector]), load(simd, &chances[vector]));
@@ -314,17 +319,12 @@ impl ExpectedRates {
             let mut rates = bits;
             if let Some(Repeats { most, needs, need_steps, .. }) = &self.repeats {
                 // What the first transmission gathers on average of each MCS's need.
-                let mut gathered = (load(simd, &need_steps[vector]) * chances).to_array();
-                for gathered in &mut gathered {
-                    below += *gathered;
-                    *gathered = below;
-                }
+                let gathered = running_sums(load(simd, &need_steps[vector]) * chances) + below;
+                below = gathered[LANES - 1];
                 // A lost block still lacks so many repeats. From that follow a guess at the number that it takes, and
                 // at its chance before they run out.
                 let lost = (-chances + 1.0).max(1e-6);
-                let lacking = ((load(simd, &needs[vector]) - load(simd, &gathered))
-                    / (lost * each.max(1e-20)))
-                .min(1e6);
+                let lacking = ((load(simd, &needs[vector]) - gathered) / (lost * each.max(1e-20))).min(1e6);
                 let saved = ((-lacking + *most) * (0.6 / most.sqrt()) + 0.5).max(0.0).min(1.0);
                 more = lost * (lacking + 0.5).max(1.0).min(*most);
                 bits = efficiencies * (chances + lost * saved).min(1.0);
@@ -335,11 +335,10 @@ impl ExpectedRates {
             let rate = rates.reduce_max();
             if rate > best.rate {
                 let lane = (rates.simd_eq(rate).to_bitmask().trailing_zeros() as usize).min(LANES - 1);
-                let (efficiency, transmissions) =
-                    (self.efficiencies[vector][lane], 1.0 + more.to_array()[lane]);
+                let (efficiency, transmissions) = (self.efficiencies[vector][lane], 1.0 + more[lane]);
                 best = Choice {
                     rate,
-                    goodput: bits.to_array()[lane] / transmissions,
+                    goodput: bits[lane] / transmissions,
                     efficiency,
                     transmissions,
                     is_relayed: false,
@@ -361,6 +360,16 @@ fn sum_of_products<S: Simd>(simd: S, first: &[Curve], second: &[[Lanes<S>; 2]], 
         sum += load(simd, &first[vector]) * second[vector];
     }
     sum
+}
+
+/// In each lane, the sum of that lane and all before it.
+#[inline(always)]
+fn running_sums<S: Simd>(lanes: Lanes<S>) -> Lanes<S> {
+    let nothing = splat(lanes.simd, 0.0);
+    let lanes = lanes + nothing.slide::<15>(lanes);
+    let lanes = lanes + nothing.slide::<14>(lanes);
+    let lanes = lanes + nothing.slide::<12>(lanes);
+    lanes + nothing.slide::<8>(lanes)
 }
 
 /// The sum of all lanes, in an order that is the same on every CPU.
