@@ -50,6 +50,9 @@ variants best_variant best_variant
 variants stale_reports d2d_sum_rate
 variants frame_shadowing outage
 variants urban_blockers
+variants coarse_reports
+variants late_reports
+variants nr_reports
 
 assume usual
 assume shadowing --set 'channel.shadowing=LogNormal()' --set radio.guarantee=NoWorseThanDirect

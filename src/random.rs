@@ -21,6 +21,7 @@ pub enum Purpose {
     Traffic = 20,
     Indoor = 12,
     PilotNoise = 21,
+    Ties = 22,
 }
 
 /// The root of all randomness in one replication.

@@ -15,7 +15,9 @@ mod whole_runs;
 use common::WHOLE_RUNS;
 use common::selection::selected;
 use kernels::{assignment_against_scipy, fading_against_itpp, fading_against_ns3, payoffs_against_numpy};
-use own_runs::{PER_SUBFRAME, TWO_TIMESCALE, arrivals, charge, memory, voice};
+use own_runs::{
+    BEST_4, PER_SUBFRAME, TWO_TIMESCALE, able_link, arrivals, charge, coarse_reports, memory, voice,
+};
 use peer::{CRRM, SIONNA};
 use row::Target::{Faster, Megabytes, Unset, Within};
 use row::{HEADER, Row};
@@ -40,6 +42,10 @@ fn rows() -> Vec<Row> {
         Row::new("Trace with arrivals, two timescales", "none", Within(2.0), || arrivals(TWO_TIMESCALE, 100)),
         Row::new("Trace with arrivals, per subframe", "none", Within(2.0), || arrivals(PER_SUBFRAME, 30)),
         Row::new("Voice traffic", "full buffers", Within(3.0), voice),
+        Row::new("Coarse reports, two timescales", "exact reports", Within(1.5), || coarse_reports(TWO_TIMESCALE)),
+        Row::new("Coarse reports, shortlists", "exact reports", Within(1.5), || coarse_reports(BEST_4)),
+        Row::new("Prediction and HARQ, two timescales", "outer loop", Within(3.0), || able_link(TWO_TIMESCALE)),
+        Row::new("Prediction and HARQ, shortlists", "outer loop", Within(3.0), || able_link(BEST_4)),
         Row::new("Memory of per-subframe matching, 1,000 by 1,000", "", Megabytes(500.0), memory),
     ]
 }

@@ -48,6 +48,26 @@ pub fn voice() -> Prepared {
     }))
 }
 
+pub const BEST_4: &str =
+    "schemes={\"s\": PerSubframe(pairing: Optimal, qos: Average(), candidates: Best(4))}";
+
+pub fn coarse_reports(scheme: &str) -> Prepared {
+    in_turn(
+        ["None", "(cu_bs: 2, cu_dt: 2, dt_bs: 2, dt_dr: 0)"].map(|bits| {
+            pedestrian(&[scheme, "time.duration_s=200", &format!("schemes.s.report_bits={bits}")])
+        }),
+    )
+}
+
+pub fn able_link(scheme: &str) -> Prepared {
+    in_turn(["Adaptive()", "Adaptive(margin: Expected, predictor: Wiener(), harq: Incremental())"].map(
+        |link| {
+            let radio = format!("radio=(link: {link}, min_rate_bps_hz: 1.1)");
+            pedestrian(&[scheme, "time.duration_s=50", "signaling.csi_delay_subframes=1", &radio])
+        },
+    ))
+}
+
 pub fn memory() -> Prepared {
     if !cfg!(target_os = "linux") {
         return Err("memory is measured only on Linux.".to_owned());

@@ -1,5 +1,6 @@
 """Your own pairing rules, policies and schemes."""
 
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from . import _runners
@@ -85,11 +86,22 @@ class Scheme(Part):
 
     Every `report_every` subframes each CU reports its own gain and all decisions lapse. An instance's attribute of
     that name goes before the argument, so that a parameter can set it.
+
+    `report_bits` is as the key of the built-in schemes: one number, or a dictionary such as `{"cu_dt": 0}`.
     """
 
     _kind = "scheme"
     _example = '"mine": {}'
     _runner = _runners.SchemeRunner
 
-    def __init__(self, code: Any, *, report_every: int = 1, version: str = "") -> None:
-        super().__init__(code, version=version, report_every=report_every)
+    def __init__(
+        self,
+        code: Any,
+        *,
+        report_every: int = 1,
+        report_bits: int | Mapping[str, int] | None = None,
+        version: str = "",
+    ) -> None:
+        # The options are part of the identity of stored results, so one that is not used stays out.
+        coarse = {} if report_bits is None else {"report_bits": _runners.bits_by_link(report_bits)}
+        super().__init__(code, version=version, report_every=report_every, **coarse)

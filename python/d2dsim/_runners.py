@@ -2,7 +2,7 @@
 
 import inspect
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -110,6 +110,11 @@ class SchemeRunner(Runner):
             raise InputError(f"`report_every` must be at least 1, not {period}")
         return period
 
+    @property
+    def report_bits(self) -> list[int] | None:
+        bits: list[int] | None = self._options.get("report_bits")
+        return bits
+
     def start_frame(self, frame: Frame, seed: int) -> None:
         self._seed(seed)
         if "start_frame" in self._wants:
@@ -118,3 +123,15 @@ class SchemeRunner(Runner):
     def share_subframe(self, subframe: Subframe) -> None:
         if self._call(ITSELF if ITSELF in self._wants else "share_subframe", subframe) is not None:
             raise TypeError("a scheme returns nothing; it acts through `subframe.decide` or `subframe.share_couples`")
+
+
+def bits_by_link(report_bits: int | Mapping[str, int]) -> list[int]:
+    """The bits of each kind of link, in the order of the scenario's keys."""
+    bits = {"cu_bs": 2, "cu_dt": 2, "dt_bs": 2, "dt_dr": 0, "cu_dr": 2}
+    given = report_bits if isinstance(report_bits, Mapping) else dict.fromkeys(bits, report_bits)
+    for link, count in given.items():
+        if link not in bits:
+            raise InputError(f"`report_bits` has no link `{link}`; the links are {', '.join(bits)}")
+        if not 0 <= operator.index(count) <= 4:
+            raise InputError(f"`report_bits` must be from 0 to 4, not {count}")
+    return [operator.index(given.get(link, default)) for link, default in bits.items()]

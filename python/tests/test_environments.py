@@ -263,3 +263,22 @@ def test_the_parallel_form_names_an_agent_without_an_action():
     team.reset()
     with pytest.raises(d2dsim.InputError, match="`couple_1` has no action"):
         team.step({"couple_0": 1})
+
+
+def test_an_agent_with_coarse_reports_prediction_and_harq_gets_what_it_does_as_a_part():
+    settings = {
+        "radio": "(min_rate_bps_hz: 0.6, link: Adaptive(margin: Expected, predictor: Wiener(), harq: Chase()))",
+        "channel.fading": "Jakes(ambient_doppler_hz: 30)",
+        "signaling.csi_delay_subframes": 2,
+    }
+    env = make(SHARING, set=settings | {"schemes": {"agent": "TwoTimescale(report_bits: 2)"}})
+
+    def act(observation):
+        row = dict(zip(env.unwrapped.features, observation.T.astype(float), strict=True))
+        return row["d2d_rate"] > 4 * row["cu_rate"]
+
+    found = episode(env, act, 1)[-1][2]["metrics"]
+    schemes = {"agent": 'TwoTimescale(report_bits: 2, policy: Custom(name: "mine"))'}
+    expected = values(run_schemes(schemes, {"mine": env.unwrapped.as_part(act)}, settings), "agent").iloc[1]
+    assert found["cu_block_errors"] > 0
+    assert_same_metrics(found, expected)

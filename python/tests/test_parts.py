@@ -345,3 +345,29 @@ def test_a_script_is_the_whole_command_with_shards_and_slurm():
     Path("study.py").write_text(script)
     done = shell("python study.py run cell.ron -o failed")
     assert done.returncode == 1 and "NameError: name 'LEVEL'" in done.stderr
+
+
+@pytest.mark.parametrize(("bits", "key"), [(1, "1"), ({"cu_dt": 0}, "(cu_dt: 0)")])
+def test_a_whole_scheme_with_coarse_reports_and_harq_gives_the_built_in_one(bits, key):
+    class Paper:
+        def start_frame(self, frame):
+            frame.pair_up(frame.report_payoffs())
+
+        def share_subframe(self, subframe):
+            # Coarse reports tie often, and here all ties go to the CU.
+            subframe.share_couples(threshold(subframe.report_couples()))
+
+    settings = {
+        "radio": "(min_rate_bps_hz: 0.6, link: Adaptive(margin: Expected, harq: Incremental()))",
+        "signaling.csi_delay_subframes": 2,
+    }
+    built_in = f'TwoTimescale(pairing: Optimal, policy: Custom(name: "policy"), report_bits: {key})'
+    parts = {"mine": d2dsim.Scheme(Paper, report_bits=bits), "policy": d2dsim.Policy(threshold)}
+    result = run_schemes({"rust": built_in, "python": SCHEME}, parts, settings)
+    assert_same(result, "rust", "python", ["d2d_sum_rate", "cu_rate", "gain_bits", "cu_blocks_given_up"])
+
+
+@pytest.mark.parametrize(("bits", "words"), [(5, "from 0 to 4"), ({"dtdr": 1}, "no link `dtdr`")])
+def test_bad_report_bits_are_refused(bits, words):
+    with pytest.raises(d2dsim.InputError, match=words):
+        d2dsim.Scheme(lambda _: None, report_bits=bits)

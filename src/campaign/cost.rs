@@ -4,6 +4,7 @@
 
 use super::precision::most_replications;
 use crate::channel::{CHUNK, Fader, Fading, GainChunk};
+use crate::link::Margin;
 use crate::link::{KEPT_FADERS, MAX_TABLE_BYTES};
 use crate::mobility::Role;
 use crate::scenario::{Point, Study};
@@ -13,6 +14,11 @@ use crate::scheme::{Family, SchemeSettings, Sharing};
 const LINK_BYTES: f64 = (2 * size_of::<GainChunk>() + size_of::<Fader>()) as f64;
 /// One couple's plan, and its payoffs in one scheme; and its imperfect reports there, with their copies in checkpoints.
 const COUPLE_BYTES: [f64; 2] = [32.0, 64.0];
+/// For a scheme that goes by expected rates: what it knows of one couple, and the most that its listed choices take.
+const KNOWN_COUPLE_BYTES: f64 = 700.0;
+const LISTED_BYTES: [f64; 2] = [83e3, 41e6];
+/// What such a scheme takes for one candidate in a subframe with reports, and for one couple's plan, in nanoseconds.
+const EXPECTED_NS: [f64; 2] = [400.0, 30_000.0];
 /// One user's path or its sums in one scheme, one leg of a path, and one sender in one subframe of a report's delay.
 const USER_BYTES: f64 = 1500.0;
 const LEG_BYTES: f64 = 200.0;
@@ -78,6 +84,7 @@ impl<'a> CellSize<'a> {
         let planes = if point.scenario.radio.link.is_shannon()
             && signaling.has_exact_reports()
             && point.cells() == 1
+            && self.sum(|scheme| self.goes_by_expected_rates(scheme).into()) == 0.0
         {
             2
         } else {
@@ -93,8 +100,14 @@ impl<'a> CellSize<'a> {
         let interference =
             self.sum(|scheme| cus * (1.0 + 2.0 * self.candidates(scheme))) * self.interferers();
         // Late or imperfect reports have caches of their own.
-        let copies =
-            if signaling.csi_delay_subframes > 0 || !signaling.has_exact_reports() { 2.0 } else { 1.0 };
+        let copies = if signaling.csi_delay_subframes > 0
+            || !signaling.has_exact_reports()
+            || point.scenario.radio.link.predictor().is_some()
+        {
+            2.0
+        } else {
+            1.0
+        };
         let couple =
             COUPLE_BYTES[0] + if signaling.has_exact_reports() { 0.0 } else { 2.0 * COUPLE_BYTES[1] };
         let delayed = f64::from(signaling.csi_delay_subframes) * (cus + pairs) * self.interferers().min(1.0);
@@ -102,6 +115,23 @@ impl<'a> CellSize<'a> {
         let mean_gains = 8.0 * (2.0 * pairs + 1.0) * (cus + pairs) * (point.cells() - 1) as f64;
         copies * ((links + underlay + 3.0 * interference) * LINK_BYTES + table + mean_gains)
             + self.sum(|_| cus * pairs * couple + delayed * SENDER_BYTES)
+            + self.sum(|scheme| {
+                let is_listed = scheme.report_bits().is_some() || signaling.quantize;
+                let listed = f64::from(is_listed) * (cus * pairs * LISTED_BYTES[0]).min(LISTED_BYTES[1]);
+                // The CUs' own links are followed once more, as under `Direct`.
+                f64::from(self.goes_by_expected_rates(scheme))
+                    * (2.0 * cus * pairs * KNOWN_COUPLE_BYTES + listed)
+            })
+    }
+
+    /// A whole custom scheme's settings do not say whether its reports are coarse, so they count as exact.
+    fn goes_by_expected_rates(&self, scheme: &SchemeSettings) -> bool {
+        let (radio, signaling) = (&self.point.scenario.radio, &self.point.scenario.signaling);
+        scheme.report_bits().is_some()
+            || radio.link.margin() == Some(Margin::Expected)
+            || radio.link.is_shannon()
+                && signaling.quantize
+                && matches!(scheme.family(), Family::TwoTimescale | Family::Custom)
     }
 
     fn ns(&self) -> f64 {
@@ -111,7 +141,10 @@ impl<'a> CellSize<'a> {
             let (couples, may_underlay) =
                 (cus * self.candidates(scheme), f64::from(scheme.sharing() != Sharing::Relay));
             let pairing = couples * (COUPLE_NS[0] + may_underlay * COUPLE_NS[1] + others * COUPLE_NS[2]);
-            SUBFRAME_NS[0] * (cus + 3.0 * couples)
+            let plans = f64::from(scheme.has_plans()) * cus * pairs / point.timing.frame as f64;
+            f64::from(self.goes_by_expected_rates(scheme))
+                * (couples * EXPECTED_NS[0] + plans * EXPECTED_NS[1])
+                + SUBFRAME_NS[0] * (cus + 3.0 * couples)
                 + cus * (SUBFRAME_NS[1] + 3.0 * self.interferers() * SUBFRAME_NS[2])
                 + if scheme.reads_any_couple() { pairing / scheme.match_every() as f64 } else { 0.0 }
         });

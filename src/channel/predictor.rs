@@ -50,8 +50,8 @@ impl Wiener {
         let taps = self.taps as usize;
         let noise = (1.0 / (f64::from(self.pilot_symbols) * mean_snr)).clamp(LEAST_NOISE, 1e12);
         let [mut column, mut cross] = [[0.0; HISTORY]; 2];
-        for lag in 0..taps {
-            column[lag] = autocorrelation.at(lag as u64);
+        for (lag, entry) in (0..).zip(&mut column[..taps]) {
+            *entry = autocorrelation.at(lag);
         }
         for (tap, cross) in cross[..taps].iter_mut().enumerate() {
             let lag = delay + tap as u64;

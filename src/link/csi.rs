@@ -93,7 +93,7 @@ pub struct LinkUse {
     /// False if pairs never send.
     pub cooperates: bool,
     pub sharing: Sharing,
-    /// Whether each couple keeps one mode for a frame, and follows a plan.
+    /// Whether each couple keeps one mode for a frame.
     pub fixes_modes: bool,
     pub report_every: u64,
     pub report_bits: Option<ReportBits>,
@@ -109,14 +109,25 @@ impl LinkUse {
         report_bits: None,
     };
 
-    fn goes_by_expected_rates(self, radio: &Radio<'_>, ledger: &Ledger) -> bool {
-        // A threshold that was planned for true rates would misread rounded ones.
-        let plans_on_rounded_reports = self.fixes_modes
-            && self.sharing != Sharing::Underlay
-            && ledger.sizes.quantize
-            && !radio.model.is_adaptive();
-        (self.report_bits.is_some() || radio.model.is_expected() || plans_on_rounded_reports)
-            && *radio.view.channel.fading() != Fading::Off
+    /// `None` unless it `is_wanted`. Without fading, a report is as good as its expectation.
+    fn knowledge(
+        self,
+        radio: &Radio<'_>,
+        ledger: &Ledger,
+        queues: &Queues,
+        is_wanted: bool,
+    ) -> Option<Box<Knowledge>> {
+        let new = || {
+            Knowledge::new(
+                radio,
+                &ledger.sizes,
+                self.report_bits,
+                self.report_every,
+                self.cooperates,
+                Role::BOTH.map(|role| queues.of(role).is_some()),
+            )
+        };
+        (is_wanted && *radio.view.channel.fading() != Fading::Off).then(|| Box::new(new()))
     }
 }
 
@@ -128,6 +139,7 @@ pub struct LinkState {
     pub harq: Option<Box<Harq>>,
     pub reports: ReportStore,
     estimates: Estimates,
+    usage: LinkUse,
 }
 
 impl LinkState {
@@ -136,15 +148,12 @@ impl LinkState {
         for role in Role::BOTH.into_iter().filter(|&role| queues.of(role).is_some()) {
             ledger.expect_buffer_reports(role);
         }
-        let knowledge = usage.goes_by_expected_rates(radio, &ledger).then(|| {
-            Box::new(Knowledge::new(
-                radio,
-                &ledger.sizes,
-                usage.report_bits,
-                usage.report_every,
-                usage.cooperates,
-            ))
-        });
+        let knowledge = usage.knowledge(
+            radio,
+            &ledger,
+            &queues,
+            usage.report_bits.is_some() || radio.model.is_expected(),
+        );
         let margin = if knowledge.is_some() {
             Some(Margin::Expected)
         } else {
@@ -159,6 +168,7 @@ impl LinkState {
             olla: margin.map(|(margin, table)| Olla::new(margin, table, population)).unwrap_or_default(),
             reports: ReportStore::new(radio, &ledger, &queues, usage.sharing, usage.fixes_modes, knowledge),
             harq,
+            usage,
             ledger,
             queues,
             estimates: Estimates {
@@ -194,6 +204,20 @@ impl LinkState {
         self.reports.knowledge.is_some()
     }
 
+    /// Says that the scheme asks for plans. On `Shannon`, a threshold that was planned for true rates would misread rounded
+    /// reports, so from then on the scheme goes by expected rates.
+    pub fn expect_plans(&mut self, radio: &Radio<'_>) {
+        let is_rounded = self.ledger.sizes.quantize
+            && !radio.model.is_adaptive()
+            && self.usage.sharing != Sharing::Underlay;
+        if let Some(knowledge) =
+            self.usage.knowledge(radio, &self.ledger, &self.queues, is_rounded && !self.has_knowledge())
+        {
+            self.reports.go_by(knowledge);
+            self.start_frame(radio);
+        }
+    }
+
     pub fn start_frame(&mut self, radio: &Radio<'_>) {
         self.reports.knowledge.iter_mut().for_each(|knowledge| knowledge.start_frame(radio));
     }
@@ -201,6 +225,14 @@ impl LinkState {
     /// With knowledge, what a CU can expect of its own link in this frame.
     pub fn mean_direct_rate(&mut self, radio: &Radio<'_>, row: Row) -> Option<f64> {
         Some(self.reports.knowledge.as_mut()?.mean_direct_rates(radio.view)[row.0])
+    }
+
+    /// Under HARQ, puts the blocks that are due ahead of `grants`.
+    #[inline(always)]
+    pub fn schedule_repeats(&mut self, grants: &mut Grants, radio: &Radio<'_>) {
+        if let Some(harq) = &mut self.harq {
+            harq.schedule(grants, radio.subframe, radio.view.population, &self.queues);
+        }
     }
 
     /// What a user could send in this subframe. It is infinite for a full buffer, and for a block that is repeated.
@@ -248,6 +280,9 @@ impl LinkState {
         self.queues.restore(fields)?;
         self.olla.restore(fields)?;
         self.harq.iter_mut().try_for_each(|harq| harq.restore(fields))?;
+        if Knowledge::is_in(fields) {
+            self.expect_plans(radio);
+        }
         self.reports.restore(fields, radio)
     }
 }

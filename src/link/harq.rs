@@ -16,6 +16,7 @@ use super::settings::{HarqSettings, Repeats};
 use crate::cooperation::McsTable;
 use crate::fields::{Fields, Restored};
 use crate::mobility::{Column, CuId, PairId, Population, PresenceChange, Role, Row};
+use crate::traffic::Queues;
 
 /// How a block goes, and whom that needs besides its sender.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,7 +67,8 @@ pub struct Harq {
     users: [Vec<HarqUser>; 2],
     /// The blocks that are repeated in this subframe, likewise.
     due: [Vec<Option<Block>>; 2],
-    /// Those that fell due when the user whom they need had left the cell, each with its sender.
+    /// Those that fell due when the user whom they need had left the cell, or when all their packets had been
+    /// dropped, each with its sender.
     pub(super) stranded: Vec<(Role, usize, Block)>,
     /// The scheme's own grants, while `is_overriding` has put others in their place.
     standing: Grants,
@@ -92,14 +94,19 @@ impl Harq {
     }
 
     /// Changes `grants` so that the blocks which fall due in `subframe` are sent. [`Harq::restore_grants`] undoes that.
-    pub fn schedule(&mut self, grants: &mut Grants, subframe: u64, population: &Population) {
+    pub fn schedule(&mut self, grants: &mut Grants, subframe: u64, population: &Population, queues: &Queues) {
         for (role, place) in Role::BOTH
             .into_iter()
             .flat_map(|role| (0..population.present(role).len()).map(move |place| (role, place)))
         {
-            let is_due = |block: &mut Block| block.is_due(self.repeats, subframe);
-            let Some(block) = self.users[role as usize][place].pop_front_if(is_due) else { continue };
-            let Some(couple) = couple_of(&block, place, population) else {
+            let blocks = &mut self.users[role as usize][place];
+            let Some(&block) = blocks.front().filter(|block| block.is_due(self.repeats, subframe)) else {
+                continue;
+            };
+            blocks.pop_front();
+            let couple = couple_of(&block, place, population)
+                .filter(|_| queues.is_in_block(role, place, block.first_sent));
+            let Some(couple) = couple else {
                 self.stranded.push((role, place, block));
                 continue;
             };

@@ -41,6 +41,8 @@ struct CoupleMemo {
     choices: [Vec<Choice>; 2],
     /// By accuracy: the last plan, with its target rate.
     plans: [Option<(f64, Plan)>; 2],
+    /// The last choices that were not listed, with their subframe. A couple that is chosen is asked about again.
+    latest: Option<(u64, [Choice; 2])>,
 }
 
 /// What holds for the whole run.
@@ -55,6 +57,8 @@ struct Reporting {
     round_trip: Option<u64>,
     /// Whether pairs may take a CU's subframes.
     has_rivals: bool,
+    /// By role.
+    has_packets: [bool; 2],
     loss: f64,
     mean_levels: Option<Levels>,
     /// By accuracy.
@@ -88,6 +92,7 @@ impl Knowledge {
         bits: Option<ReportBits>,
         period: u64,
         cooperates: bool,
+        has_packets: [bool; 2],
     ) -> Self {
         let law = FadingLaw::new(radio.view.channel.fading().k_factor());
         let resolutions = match (bits, signaling.gain_levels()) {
@@ -122,6 +127,7 @@ impl Knowledge {
                 delay: signaling.csi_delay_subframes.into(),
                 period,
                 has_rivals: cooperates,
+                has_packets,
                 round_trip: radio
                     .model
                     .harq
@@ -216,6 +222,8 @@ impl Knowledge {
             self.reporting.round_trip.map_or(0.0, |lag| autocorrelation.at(lag) * autocorrelation.at(lag))
                 as f32;
         law.repeat_price = REPEAT_PRICES[0];
+        law.avoids_repeats = self.reporting.has_packets
+            [usize::from(matches!(link, ReportedLink::Couple(.., CoupleLink::DtDr)))];
         let Reporting { resolutions, ages, delay, .. } = &*self.reporting;
         let Some(subframes) = subframes.filter(|_| !resolutions[link.kind()].is_silent()) else {
             return (law, 0.0);
@@ -312,6 +320,9 @@ impl Knowledge {
     pub fn choose(&mut self, view: ChannelView<'_>, row: Row, column: Column) -> [Choice; 2] {
         let links @ [x, y, z, w] = ReportedLink::of_couple(row, column, CoupleLink::FOR_RELAYING);
         let place = self.list(view, row, column);
+        if let Some((_, choices)) = self.couples[place].latest.filter(|latest| latest.0 == self.subframe) {
+            return choices;
+        }
         let mut listed = [None; 2];
         if !self.couples[place].choices[0].is_empty()
             && let (Some(own), Some(first), Some(second)) =
@@ -323,11 +334,16 @@ impl Knowledge {
         }
         listed[1] =
             self.fresh_report(w).and_then(|bin| self.couples[place].choices[1].get(bin as usize).copied());
+        if let [Some(cu), Some(pair)] = listed {
+            return [cu, pair];
+        }
         let cu = listed[0].unwrap_or_else(|| {
             let known = [self.last_report(view, x), self.last_report(view, y), self.last_report(view, z)];
             self.reporting.relayed(links, known, self.direct[row.0], &mut self.workspace)
         });
-        [cu, listed[1].unwrap_or_else(|| self.single(view, w))]
+        let choices = [cu, listed[1].unwrap_or_else(|| self.single(view, w))];
+        self.couples[place].latest = Some((self.subframe, choices));
+        choices
     }
 
     /// Lists a couple's choices if that is worth while and not yet done, and returns its place.
@@ -498,6 +514,11 @@ impl Knowledge {
         if self.reporting.loss > 0.0 {
             self.reports.save(fields, "known_reports");
         }
+    }
+
+    /// Whether `fields` hold saved knowledge.
+    pub fn is_in(fields: &Fields) -> bool {
+        fields.has("known_means")
     }
 
     pub fn restore(&mut self, fields: &Fields, view: ChannelView<'_>) -> Restored {

@@ -114,6 +114,11 @@ impl ReportStore {
         }
     }
 
+    /// Keeps all later reports in `knowledge`.
+    pub fn go_by(&mut self, knowledge: Box<Knowledge>) {
+        (self.knowledge, self.arrived) = (Some(knowledge), None);
+    }
+
     #[inline]
     pub fn begin_subframe(&mut self) {
         let paid = &mut self.paid;

@@ -12,11 +12,14 @@ use super::lanes::{Lanes, splat};
 use super::quadrature::GaussLegendre;
 
 const TERMS: usize = 16;
-/// Row `i` is for `a = i / (ROWS - i)`.
-const ROWS: usize = 512;
+/// Rows go evenly in `a` up to 3, and then evenly in `1 / a`, since the shape changes less and less.
+const ROWS: [f32; 2] = [480.0, 64.0];
 
-static POLYNOMIALS: LazyLock<Vec<[f32; TERMS]>> =
-    LazyLock::new(|| (0..ROWS).map(|row| fit(row as f64 / (ROWS - row) as f64)).collect());
+static POLYNOMIALS: LazyLock<Vec<[f32; TERMS]>> = LazyLock::new(|| {
+    let [near, far] = ROWS.map(f64::from);
+    let a = |row: f64| if row <= near { 3.0 * row / near } else { 3.0 * far / (near + far - row).max(0.25) };
+    (0..=(near + far) as u32).map(|row| fit(a(row.into()))).collect()
+});
 
 /// The amplitudes between which the chance is neither 1 nor 0.
 #[inline(always)]
@@ -27,7 +30,8 @@ pub fn range(a: f32) -> (f32, f32) {
 /// The chance for each of `b`.
 #[inline(always)]
 pub fn marcum<S: Simd>(a: f32, b: Lanes<S>) -> Lanes<S> {
-    let c = &POLYNOMIALS[((ROWS as f32 * a / (1.0 + a) + 0.5) as usize).min(ROWS - 1)];
+    let row = if a < 3.0 { a * (ROWS[0] / 3.0) } else { ROWS[0] + ROWS[1] - 3.0 * ROWS[1] / a };
+    let c = &POLYNOMIALS[(row + 0.5) as usize];
     let (low, high) = range(a);
     let place = (b - low) * (2.0 / (high - low)) - 1.0;
     let x = place.max(-1.0).min(1.0);

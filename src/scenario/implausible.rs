@@ -22,6 +22,7 @@ const RULES: &[fn(&Settings) -> Option<String>] = &[
     ring_beyond_the_cell,
     target_below_the_noise,
     approximate_laws,
+    repeats_after_the_deadline,
     margin_beside_coarse_reports,
 ];
 
@@ -201,5 +202,19 @@ fn margin_beside_coarse_reports(at: &Settings) -> Option<String> {
         "`radio.link.margin` does not apply to schemes with `report_bits`, which take the MCS with the best expected \
          goodput; set `margin: Expected` to compare all schemes on equal terms"
             .to_owned()
+    })
+}
+
+fn repeats_after_the_deadline(at: &Settings) -> Option<String> {
+    let repeats = at.number("radio.link.harq.max_transmissions")? - 1.0;
+    let span_ms =
+        repeats * at.number("radio.link.harq.round_trip_subframes")? * at.number("time.subframe_ms")?;
+    GROUPS.iter().find_map(|group| {
+        let deadline_ms = at.number(&format!("{group}.traffic.deadline_ms")).filter(|&deadline| deadline <= span_ms)?;
+        Some(format!(
+            "HARQ keeps a block for up to {} ms, but `{group}` packets are due after {deadline_ms} ms, so they may be dropped \
+             while they wait for a repeat; lower `max_transmissions` or `round_trip_subframes`",
+            rounded(span_ms)
+        ))
     })
 }

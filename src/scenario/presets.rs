@@ -32,4 +32,7 @@ presets! {
     "stale_reports",
     "frame_shadowing",
     "urban_blockers",
+    "coarse_reports",
+    "late_reports",
+    "nr_reports",
 }

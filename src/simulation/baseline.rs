@@ -85,7 +85,7 @@ impl DirectBaseline {
     fn add_subframe_with_harq(&mut self, radio: &mut Radio<'_>, is_measured: bool) {
         let Self { link, grants, blocks, sums, .. } = self;
         let population = radio.view.population;
-        link.harq.iter_mut().for_each(|harq| harq.schedule(grants, radio.subframe, population));
+        link.schedule_repeats(grants, radio);
         vectorised!(simd => {
             blocks.transmit(simd, grants, link, radio);
             blocks.share_out(simd, grants, link, population, 1.0, 1.0);

@@ -103,7 +103,7 @@ impl Network {
                 }
                 scheme.mac.end_decisions(context);
                 scheme.end_turn(context, &mut self.events, &self.world.timing)?;
-                scheme.mac.schedule_repeats(context);
+                scheme.mac.link.schedule_repeats(&mut scheme.mac.grants, &context.radio);
             }
             cell.report_baselines(&self.world);
         }

@@ -101,6 +101,12 @@ impl Queues {
         }
     }
 
+    /// Whether any of a user's bits are still in a block, as a full buffer's always are.
+    #[inline]
+    pub fn is_in_block(&self, role: Role, place: usize, block: u64) -> bool {
+        self.of(role).is_none_or(|queues| queues[place].window.has_block(block))
+    }
+
     /// Delivers the bits of a block in the subframe that ends at `end`, or else lets them wait again. Returns those that
     /// it still held; `None` for a full buffer.
     #[inline]

@@ -49,6 +49,10 @@ impl SendWindow {
         }
     }
 
+    pub fn has_block(&self, block: u64) -> bool {
+        self.0.iter().any(|run| run.1 == Status::UnderWay(block))
+    }
+
     /// A block is decoded or given up. Returns the bits that it still held.
     pub fn end_block(&mut self, block: u64, is_decoded: bool) -> f64 {
         let mut bits = 0.0;
@@ -56,14 +60,16 @@ impl SendWindow {
             bits += run.0;
             run.1 = if is_decoded { Status::Decoded } else { Status::Waiting };
         }
-        while self.0.pop_back_if(|run| run.1 == Status::Waiting).is_some() {}
+        while self.0.back().is_some_and(|run| run.1 == Status::Waiting) {
+            self.0.pop_back();
+        }
         bits
     }
 
     /// Takes the decoded bits at the head away, and returns their number.
     pub fn take_decoded(&mut self) -> f64 {
-        std::iter::from_fn(|| self.0.pop_front_if(|run| run.1 == Status::Decoded))
-            .fold(0.0, |sum, run| sum + run.0)
+        let count = self.0.iter().take_while(|run| run.1 == Status::Decoded).count();
+        self.0.drain(..count).fold(0.0, |sum, run| sum + run.0)
     }
 
     /// Takes the first `bits` away, since their packet is dropped. Returns how many of them had been decoded.
@@ -73,7 +79,9 @@ impl SendWindow {
             let taken = run.0.min(bits);
             decoded += if run.1 == Status::Decoded { taken } else { 0.0 };
             (bits, run.0) = (bits - taken, run.0 - taken);
-            self.0.pop_front_if(|run| run.0 <= 0.0);
+            if run.0 <= 0.0 {
+                self.0.pop_front();
+            }
         }
         decoded
     }

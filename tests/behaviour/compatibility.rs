@@ -201,3 +201,18 @@ fn a_later_format_is_refused_untouched() {
     }
     assert!(before == lab.files("finished"));
 }
+
+/// The state has blocks under way, queues that wait for them, and reports that were not renewed.
+#[test]
+fn a_state_of_version_3_goes_on_as_an_unbroken_run_does() {
+    let scenario = std::fs::read_to_string(in_project("tests/fixtures/state_3/cell.ron")).unwrap();
+    let mut restored = start(&scenario, &[]);
+    restored
+        .restore(&std::fs::read(in_project("tests/fixtures/state_3/subframe_70.state")).unwrap())
+        .unwrap();
+    assert_eq!(restored.progress(), 70);
+    let (restored, unbroken) = (finish(restored), finish(start(&scenario, &[])));
+    for name in ["cu_rate", "d2d_sum_rate", "cu_delay_ms", "signaling_bits", "cu_blocks_given_up"] {
+        assert_eq!(metric(&restored, 0, name), metric(&unbroken, 0, name), "{name}");
+    }
+}

@@ -42,7 +42,7 @@ fn payoffs_on_coarse_reports_are_those_of_the_reference() {
     for row in read_table(&in_project("tests/data/coarse_payoffs.csv")) {
         // Both send 2e11 times the noise, and the gain falls with the fourth power of the distance.
         let [a, b, c, d] = ["cu_bs", "cu_dt", "dt_bs", "dt_dr"]
-            .map(|link| (2e11 / number(&row, &format!("snr_{link}"))).powf(0.25));
+            .map(|link| (2e11 / number(&row, &format!("snr_{link}"))).sqrt().sqrt());
         // Where the three distances make no triangle, the link between devices gets a loss of its own.
         let between = (a * a + c * c).sqrt();
         let bits = ["cu_bs", "cu_dt", "dt_bs", "dt_dr"]
@@ -54,7 +54,7 @@ fn payoffs_on_coarse_reports_are_those_of_the_reference() {
                 channel: (device_path_loss: PowerLaw(loss_at_1m_db: {})), schemes: {{"s": TwoTimescale(pairing: Random, report_bits: ({bits}))}})"#,
             row["min_rate"],
             d * between / b,
-            40.0 * (b / between).log10(),
+            40.0 * libm::log10(b / between),
         );
         let plan = start(&scenario, &[]).observe(0).unwrap().couples()[0].plan.unwrap();
         for (worst, (found, column)) in
@@ -70,13 +70,13 @@ fn payoffs_on_coarse_reports_are_those_of_the_reference() {
     );
 }
 
-/// Sixteen CUs at rest, each with a relay that can give it its minimum.
-const COUPLES: &str = r#"(time: (duration_s: 20, subframes_per_frame: 20000), cellular: (count: 16, placement: Ring(inner_m: 380, outer_m: 420)),
-    d2d: (count: 45, placement: Ring(inner_m: 150, outer_m: 300), link_m: (20, 150)), channel: (fading: Jakes(ambient_doppler_hz: 60)),
+/// Sixteen CUs at rest, each with a relay that can give it its minimum. The fading is fast, so that it averages out.
+const COUPLES: &str = r#"(time: (duration_s: 30, subframes_per_frame: 30000), cellular: (count: 16, placement: Ring(inner_m: 380, outer_m: 420)),
+    d2d: (count: 45, placement: Ring(inner_m: 150, outer_m: 300), link_m: (20, 150)), channel: (fading: Jakes(ambient_doppler_hz: 150)),
     radio: (min_rate_bps_hz: 1.5), schemes: {"s": TwoTimescale(pairing: Optimal)})"#;
 
 /// By how much of itself the CUs' rate misses the minimum, and the pairs' their plans.
-fn misses_of_the_plan(overrides: &[&str], min_rate: f64) -> [f64; 2] {
+pub fn misses_of_the_plan(overrides: &[&str], min_rate: f64) -> [f64; 2] {
     let minimum = format!("radio.min_rate_bps_hz={min_rate}");
     let replication = finish(start(COUPLES, &[overrides, &[&minimum]].concat()));
     assert_eq!(metric(&replication, 0, "planned_outage"), 0.0, "{overrides:?}");
@@ -89,7 +89,7 @@ fn misses_of_the_plan(overrides: &[&str], min_rate: f64) -> [f64; 2] {
     misses
 }
 
-/// The CUs must be within 1%. The pairs have only some of the subframes, which gives their rate a standard error of 0.6%.
+/// The CUs must be within 1%. The pairs have only some of the subframes, so their rate is the noisier.
 fn is_kept([cus, pairs]: [f64; 2]) -> bool {
     cus.abs() < 0.01 && pairs.abs() < 0.02
 }
@@ -260,6 +260,10 @@ fn mixes_that_make_no_sense_are_refused_and_approximations_are_named() {
     let lab = Lab::new(LONE);
     for (flags, words) in [
         ("--set channel.fading=Rician() --set signaling.csi_delay_subframes=1", "approximate under `Rician`"),
+        (
+            "--set radio.link.harq=Chase() --set cellular.traffic=Poisson(packet_bytes:9,mean_gap_ms:5,deadline_ms:20)",
+            "for up to 24 ms",
+        ),
         ("--set network.layout=Hex(site_distance_m:2000)", "approximate with several cells"),
         (
             "--set radio.link=Adaptive() --set schemes.direct=TwoTimescale(report_bits:1)",

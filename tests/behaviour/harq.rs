@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use crate::common::*;
-use crate::expected_rates::LONE;
+use crate::expected_rates::{LONE, misses_of_the_plan};
 use crate::invariants::{assert_bits_are_conserved, run_with_logs};
 
 #[test]
@@ -65,7 +65,7 @@ fn incremental_redundancy_rescues_a_lone_cu_at_14_m_s_and_4_ms() {
 fn a_relay_combines_too_and_forwards_only_once_it_has_decoded() {
     // The relay is `first` metres from the CU and `second` from the BS, where 376 m give an SNR of 10.
     let transmissions = |first_snr: f64, second_snr: f64| {
-        let [first, second] = [first_snr, second_snr].map(|snr| (2e11 / snr).powf(0.25));
+        let [first, second] = [first_snr, second_snr].map(|snr| (2e11 / snr).sqrt().sqrt());
         let scenario = format!(
             r#"(time: (duration_s: 1.2), cellular: (placement: At([({}, 0)])), d2d: (placement: At([({second}, 0)]), link_m: 9000),
                 channel: (fading: Off), schemes: {{"s": TwoTimescale(pairing: Random)}}, signaling: (csi_delay_subframes: 1),
@@ -99,6 +99,45 @@ fn a_packet_is_delivered_when_its_block_is_decoded() {
         metric(&replication, 0, "cu_delay_ms")
     });
     assert_near(delays[1] - delays[0], 7.0, 1e-6, "the wait for the repeat");
+}
+
+/// The number of repeats is a guess, which plans correct only in part. Few bits make many states tie.
+#[test]
+fn threshold_stays_near_its_plan() {
+    for harq in ["Chase", "Incremental"] {
+        for bits in ["0", "1", "None"] {
+            let (link, bits) = (
+                format!("radio.link=Adaptive(margin: Expected, harq: {harq}())"),
+                format!("schemes.s.report_bits={bits}"),
+            );
+            let time = "time=(warmup_s: 6, duration_s: 6, subframes_per_frame: 2000)";
+            let misses = misses_of_the_plan(&[&link, &bits, time, "signaling.csi_delay_subframes=1"], 0.8);
+            assert!(misses.iter().all(|miss| miss.abs() < 0.08));
+        }
+    }
+}
+
+#[test]
+fn senders_with_packets_lose_no_more_first_transmissions_than_without_harq() {
+    let packets = "cellular=(count: 20, traffic: Poisson(packet_bytes: 20, mean_gap_ms: 5, deadline_ms: 40))";
+    let [without, with] = ["Off", "Incremental()"].map(|harq| {
+        finish(start(
+            LONE,
+            &[
+                packets,
+                "channel.fading=Iid",
+                "signaling.csi_delay_subframes=2",
+                &format!("radio.link.harq={harq}"),
+            ],
+        ))
+    });
+    assert_near(
+        metric(&with, 0, "cu_block_errors"),
+        metric(&without, 0, "cu_block_errors"),
+        0.03,
+        "first transmissions lost",
+    );
+    assert!(metric(&with, 0, "cu_dropped") < 0.01);
 }
 
 fn any_harq_mix() -> impl Strategy<Value = Mix> {
@@ -141,10 +180,10 @@ fn no_link_passes_its_capacity() {
             let snr = |link: &str| value(&format!("snr_{link}")).unwrap_or(0.0);
             let alpha = value("alpha").unwrap_or(0.0);
             let cu_capacity =
-                (1.0 + snr("cu_bs")).log2().max(0.5 * (1.0 + snr("cu_bs") + snr("dt_bs")).log2());
+                libm::log2(1.0 + snr("cu_bs")).max(0.5 * libm::log2(1.0 + snr("cu_bs") + snr("dt_bs")));
             for (role, capacity, rate) in [
                 ("cu", (1.0 - alpha) * cu_capacity, "cu_rate"),
-                ("pair", alpha * (1.0 + snr("dt_dr")).log2(), "d2d_rate"),
+                ("pair", alpha * libm::log2(1.0 + snr("dt_dr")), "d2d_rate"),
             ] {
                 let spare =
                     spare.entry([row["scheme"].clone(), role.to_owned(), row[role].clone()]).or_default();

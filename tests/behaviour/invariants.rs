@@ -144,7 +144,7 @@ pub fn assert_bits_are_conserved(lab: &Lab) -> Result<(), TestCaseError> {
 #[test]
 fn no_bit_and_no_packet_appears_or_vanishes_at_a_handover() {
     let handovers = Cell::new(0.0);
-    let outcome = seeded_runner(40).run(&(any_mix(), [any_traffic(), any_traffic()]), |(mix, traffic)| {
+    let outcome = seeded_runner(64).run(&(any_mix(), [any_traffic(), any_traffic()]), |(mix, traffic)| {
         let scenario = Mix { is_network: true, traffic, ..mix.clone() }.scenario(&mix.every_scheme());
         let lab = run_with_logs(&Registry::new(), &scenario, &[]);
         let unmoved = run_with_logs(&Registry::new(), &scenario, &["network.handover_margin_db=300"]);

@@ -1,6 +1,6 @@
 //! A Python part as each of the engine's three traits.
 
-use d2dsim::{Matching, Pairing, PayoffTable, Policy, Rng, Scheme, Turn};
+use d2dsim::{Matching, Pairing, PayoffTable, Policy, ReportBits, Rng, Scheme, Turn};
 use pyo3::exceptions::PyValueError;
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -188,5 +188,10 @@ impl Scheme for PythonScheme {
 
     fn report_every(&self) -> u64 {
         self.report_every
+    }
+
+    fn report_bits(&self) -> Option<ReportBits> {
+        let bits: Option<[u32; 5]> = self.instance.call(|runner| runner.getattr("report_bits")?.extract());
+        bits.map(|[cu_bs, cu_dt, dt_bs, dt_dr, cu_dr]| ReportBits { cu_bs, cu_dt, dt_bs, dt_dr, cu_dr })
     }
 }

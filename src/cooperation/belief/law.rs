@@ -27,6 +27,8 @@ pub struct LinkLaw {
     pub repeat_memory: f32,
     /// What the subframe of a repeat is worth to others, over the link's own mean rate.
     pub repeat_price: f32,
+    /// Whether the sender has packets, whose delay every repeat adds to.
+    pub avoids_repeats: bool,
 }
 
 /// One link with its report.

@@ -76,6 +76,7 @@ pub(super) struct Prospect {
     /// The share of the present fading that will be left.
     memory: f32,
     price: f32,
+    is_avoided: bool,
 }
 
 /// What HARQ means for the choice of an MCS.
@@ -298,6 +299,7 @@ impl ExpectedRates {
             usual: repeats.means(simd, &chances[..self.width]),
             memory: law.repeat_memory,
             price: law.repeat_price,
+            is_avoided: law.avoids_repeats,
         }
     }
 
@@ -328,9 +330,11 @@ impl ExpectedRates {
                 let saved = ((-lacking + *most) * (0.6 / most.sqrt()) + 0.5).max(0.0).min(1.0);
                 more = lost * (lacking + 0.5).max(1.0).min(*most);
                 bits = efficiencies * (chances + lost * saved).min(1.0);
-                rates = bits
-                    .simd_gt(LEAST_RATE)
-                    .select(bits - more * (prospect.price * mean_rate), splat(simd, f32::MIN));
+                if !prospect.is_avoided {
+                    rates = bits
+                        .simd_gt(LEAST_RATE)
+                        .select(bits - more * (prospect.price * mean_rate), splat(simd, f32::MIN));
+                }
             }
             let rate = rates.reduce_max();
             if rate > best.rate {

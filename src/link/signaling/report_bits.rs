@@ -30,7 +30,7 @@ pub struct ReportBits {
 
 impl Default for ReportBits {
     fn default() -> Self {
-        Self { dt_dr: 0, ..Self::all(2) }
+        Self { cu_bs: 2, cu_dt: 2, dt_bs: 2, dt_dr: 0, cu_dr: 2 }
     }
 }
 

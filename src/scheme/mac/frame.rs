@@ -85,6 +85,7 @@ impl<'a> Frame<'a> {
     ///
     /// Books `M + MN + 2N` mean gains, once a frame. A pairing in the same frame does not book them again.
     pub fn report_payoffs(&mut self) -> &PayoffTable {
+        self.mac.link.expect_plans(&self.context.radio);
         self.prepay_all_means();
         self.planning().fill_payoffs();
         &self.mac.matcher.table
@@ -99,6 +100,7 @@ impl<'a> Frame<'a> {
         if self.is_pairing() {
             return self.planning().replan();
         }
+        self.mac.link.expect_plans(&self.context.radio);
         self.update_means();
         if pairing.is_blind() {
             self.pair_blindly(pairing);
@@ -154,6 +156,7 @@ impl<'a> Frame<'a> {
         );
         ledger.book_headers(pairs);
         if with_plans {
+            self.mac.link.expect_plans(&self.context.radio);
             self.plan_couples(true);
         } else if self.mac.matcher.duration() > 0 {
             self.mac.matcher.hold_back(self.context.radio.subframe, &mut self.mac.couples, None);

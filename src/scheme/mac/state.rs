@@ -230,14 +230,6 @@ impl Mac {
         self.link.csi(context.radio.lend()).choose_mcs(&mut self.grants);
     }
 
-    /// Under HARQ, puts the blocks that are due ahead of the scheme's grants.
-    #[inline(always)]
-    pub fn schedule_repeats(&mut self, context: &StepContext<'_>) {
-        if let Some(harq) = &mut self.link.harq {
-            harq.schedule(&mut self.grants, context.radio.subframe, context.population());
-        }
-    }
-
     fn restore_grants(&mut self) {
         self.link.harq.iter_mut().for_each(|harq| harq.restore_grants(&mut self.grants));
     }

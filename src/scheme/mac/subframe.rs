@@ -15,7 +15,7 @@ use crate::matching::{Pairing, WIDTH, sanitised};
 use crate::math::lanes::{LANES, in_vectors, vectorised};
 use crate::math::wide::Wide;
 use crate::mobility::{Column, CuId, PairId, Role, Row};
-use crate::random::Dice;
+use crate::random::{Dice, Purpose};
 use crate::scheme::policy::{Policy, Threshold, Turn};
 use crate::traffic::QueueReport;
 
@@ -434,7 +434,7 @@ impl Subframe<'_> {
     /// [`Subframe::apply_policy`] with [`Threshold`], for many couples at a time. It gives the same shares, faster.
     #[inline]
     pub fn apply_thresholds(&mut self) {
-        if self.context.planner.is_steady() {
+        if self.context.planner.is_steady() || self.draws_ties() {
             return self.apply_policy(&mut Threshold);
         }
         vectorised!(simd => self.compare_with_thresholds(simd));
@@ -493,10 +493,18 @@ impl Subframe<'_> {
         }
     }
 
+    /// Whether a tie goes whole to one side, by a draw. Plans under HARQ count on whole subframes, since a block's repeats
+    /// keep its share and leave the rest to the other side.
+    #[inline]
+    fn draws_ties(&self) -> bool {
+        self.mac.link.harq.is_some() && self.mac.link.has_knowledge()
+    }
+
     /// Sets each couple's share to `share(input)`, and returns how many of them are fractions.
     #[inline(always)]
     fn for_each_input(&mut self, mut share: impl FnMut(&Turn) -> f64) -> usize {
-        let remaining = self.remaining();
+        let (remaining, index) = (self.remaining(), self.index());
+        let draws = self.draws_ties().then(|| self.context.seed.keyed_draws(Purpose::Ties));
         let Mac { couples, grants, qos, link, symbols, .. } = self.mac;
         let subframe_s = self.context.subframe_s();
         let data_share = couples.planned_data_share.unwrap_or(1.0);
@@ -514,7 +522,9 @@ impl Subframe<'_> {
                 cu,
                 pair,
                 rates: Rates::widened([direct[row.0], cu_rates[row.0], d2d_rates[row.0]]),
-                plan,
+                plan: draws.map_or(plan, |draws| {
+                    plan.with_tie_share((draws.uniform(cu as u64, index) < plan.tie_share()).into())
+                }),
                 min_rate: rate_before_overhead(qos.target(row), kept_share),
                 owed: rate_before_overhead(qos.owed(row, remaining), kept_share),
                 remaining,

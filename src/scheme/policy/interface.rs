@@ -42,7 +42,7 @@ pub struct Turn {
     pub pair: usize,
     /// From the reported gains, which may be stale.
     pub rates: Rates,
-    /// From the mean gains at the frame's start.
+    /// From the mean gains at the frame's start. With expected rates under HARQ, its tie share is drawn as 0 or 1.
     pub plan: Plan,
     /// The mean rate that the CU is promised.
     pub min_rate: f64,

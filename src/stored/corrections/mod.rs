@@ -94,8 +94,8 @@ const CORRECTIONS: &[Correction] = &[
         touches: |Subject { point, scheme, .. }| {
             let scenario = &point.scenario;
             let is_rounded = scenario.signaling.quantize && scenario.channel.fading != Fading::Off;
-            let takes_turns =
-                scheme.family() == Family::TwoTimescale && scheme.sharing() != Sharing::Underlay;
+            let takes_turns = matches!(scheme.family(), Family::TwoTimescale | Family::Custom)
+                && scheme.sharing() != Sharing::Underlay;
             scenario.radio.link.is_shannon() && is_rounded && takes_turns
         },
     },
