@@ -117,14 +117,15 @@ impl WienerFilter {
             store(load(simd, &re[at..]) + radius * cos, &mut re[at..]);
             store(load(simd, &im[at..]) + radius * sin, &mut im[at..]);
         }
-        let mut powers = [0.0; CHUNK];
+        // The correction for the finite number of rays is for a mean power of 1.
+        let (mut powers, bend) = ([0.0; CHUNK], [tones.bend[0], tones.bend[1] / self.power as f32]);
         for at in (0..out.len()).step_by(LANES) {
             let [mut real, mut imaginary] = [splat(simd, 0.0); 2];
             for (tap, &weight) in self.weights[..self.taps].iter().enumerate() {
                 real += load(simd, &re[HISTORY + at - tap..]) * weight as f32;
                 imaginary += load(simd, &im[HISTORY + at - tap..]) * weight as f32;
             }
-            store(sinusoids::bent(real * real + imaginary * imaginary, tones.bend), &mut powers[at..]);
+            store(sinusoids::bent(real * real + imaginary * imaginary, bend), &mut powers[at..]);
         }
         out.copy_from_slice(&powers[..out.len()]);
     }

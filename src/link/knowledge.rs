@@ -423,7 +423,9 @@ impl Knowledge {
                 (law, subframes.map_or(0.0, |_| reporting.resolutions[link.kind()].report(gain)))
             })
         };
-        (0..lattice.points()).map(at_point).collect()
+        // Losses double the number of axes.
+        let copies = if reporting.loss > 0.0 && accuracy == Accuracy::Fine { 4 } else { 1 };
+        (0..copies * lattice.points()).map(at_point).collect()
     }
 
     /// The mean rate of each CU on its own link, by row.

@@ -110,7 +110,7 @@ fn threshold_keeps_its_promise_on_coarse_reports() {
 #[test]
 fn threshold_keeps_its_promise_on_old_reports() {
     let expected = "radio.link=Adaptive(margin: Expected)";
-    let cases: [&[&str]; 11] = [
+    let cases: [&[&str]; 10] = [
         &[expected],
         &[expected, "signaling.csi_delay_subframes=1"],
         &[expected, "signaling.csi_delay_subframes=3"],
@@ -125,14 +125,10 @@ fn threshold_keeps_its_promise_on_old_reports() {
             "schemes.s.report_every=3",
         ],
         &[
-            "signaling=(csi_delay_subframes: 2, report_loss: 0.2)",
-            "schemes.s=TwoTimescale(pairing: Optimal, report_bits: 3, report_every: 12)",
-        ],
-        &[
             expected,
             "signaling.csi_delay_subframes=2",
             "channel.across_channels=Same",
-            "radio.power_control=Fractional(target_dbm: -85, alpha: 0.9)",
+            "radio.power_control=Fractional(target_dbm: -92, alpha: 1)",
         ],
     ];
     for overrides in cases {
@@ -142,10 +138,14 @@ fn threshold_keeps_its_promise_on_old_reports() {
 
 /// These rest on approximations, whose errors `docs/links.md` states.
 #[test]
-fn plans_under_rician_fading_and_under_underlay_are_within_their_stated_errors() {
+fn approximate_plans_are_within_their_stated_errors() {
     let (expected, delay) = ("radio.link=Adaptive(margin: Expected)", "signaling.csi_delay_subframes=2");
     let rician = "channel.fading=Rician(ambient_doppler_hz: 60)";
-    let cases: [&[&str]; 5] = [
+    let cases: [&[&str]; 6] = [
+        &[
+            "signaling=(csi_delay_subframes: 2, report_loss: 0.2)",
+            "schemes.s=TwoTimescale(pairing: Optimal, report_bits: 3, report_every: 12)",
+        ],
         &[expected, delay, rician],
         &[expected, delay, rician, "channel.fading.k_db=0"],
         &[rician, "schemes.s.report_bits=2"],

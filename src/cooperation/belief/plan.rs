@@ -7,6 +7,9 @@ use super::rates::Choice;
 use super::resolution::FadingLaw;
 use crate::cooperation::plan::{Plan, rate_ratio};
 
+/// How far each copy of a lattice is moved along each axis: the first decimals of the roots of the primes.
+const SHIFTS: [usize; 8] = [414, 732, 236, 645, 316, 605, 123, 358];
+
 /// One combination of a couple's reports.
 #[derive(Clone, Copy)]
 pub struct State {
@@ -28,7 +31,7 @@ impl Lattice {
         Self::new(law, 61, 19)
     }
 
-    /// For the couples that were chosen. It is good to about 0.1%.
+    /// For the couples that were chosen. It is good to about 0.3%.
     pub fn fine(law: &FadingLaw) -> Self {
         Self::new(law, 1021, 346)
     }
@@ -43,11 +46,12 @@ impl Lattice {
     }
 
     /// For each of four links at one point: its fading gain, and a chance from 0 to 1 that is independent of it.
+    /// Points beyond the last belong to shifted copies of the lattice.
     pub fn point(&self, point: usize) -> [(f32, f64); 4] {
-        let mut place = point;
-        let places: [usize; 8] = std::array::from_fn(|_| {
+        let (copy, mut place) = (point / self.points(), point);
+        let places: [usize; 8] = std::array::from_fn(|axis| {
             place = place * self.generator % self.points();
-            place
+            (place + copy * SHIFTS[axis]) % self.points()
         });
         std::array::from_fn(|link| {
             (self.gains[places[link]], (places[4 + link] as f64 + 0.5) / self.points() as f64)
