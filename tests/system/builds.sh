@@ -8,6 +8,10 @@ if [[ $(uname -m) == x86_64 ]]; then cpus=(core2duo Nehalem Haswell); fi
 
 for scenario in every_model every_network every_report; do
     run=(run "$project/tests/system/$scenario.ron" --log all --gzip --quiet)
+    # Plans on expected rates take long under emulation, so that scenario runs one frame of a few users.
+    if [[ $scenario == every_report ]]; then
+        run+=(--set replications=1 --set time.duration_s=0.06 --set cellular.count=1 --set d2d.count=2)
+    fi
     d2dsim "${run[@]}" -o "$scenario" >/dev/null 2>&1
     "$D2DSIM_DEBUG" "${run[@]}" -o "$scenario-debug" --threads 1 >/dev/null 2>&1
     # Emulation is slow, so these run side by side.
