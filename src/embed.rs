@@ -21,6 +21,11 @@ pub fn run(study: &Study, options: &RunOptions, progress: &dyn Progress) -> Resu
     campaign::run(study, options, progress, report::draw).map(drop)
 }
 
+/// [`Study::search`], with progress.
+pub fn search(study: &Study, options: &RunOptions, progress: &dyn Progress) -> Result<()> {
+    crate::search::run(study, options, progress).map(drop)
+}
+
 /// The logs of `study` that `name` stands for after `--log`.
 pub fn logs_named(name: &str, study: &Study) -> Result<Vec<Log>> {
     let name = name.trim();

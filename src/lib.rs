@@ -45,6 +45,8 @@ pub mod embed;
 
 mod cli;
 
+mod search;
+
 mod report;
 
 mod campaign;
@@ -127,5 +129,14 @@ impl Study {
     /// is stopped. Whatever was finished stays in the folder.
     pub fn run(&self, options: &RunOptions) -> Result<Summary> {
         Summary::read(&options.folder, campaign::run(self, options, &(), report::draw)?)
+    }
+
+    /// Finds the best built-in schemes within the limits of the scenario's `search` section, runs them beside the
+    /// scenario's own, and writes the result folder. Its `best.ron` runs the winner.
+    ///
+    /// # Errors
+    /// As for [`Study::run`].
+    pub fn search(&self, options: &RunOptions) -> Result<Summary> {
+        Summary::read(&options.folder, search::run(self, options, &())?)
     }
 }

@@ -45,6 +45,7 @@ pub fn conclude(
     manifest.complete = true;
     folder.remove_plots(&manifest)?;
     draw(&folder.path, &manifest)?;
+    folder.remove_trials()?;
     manifest.write(&folder.path)?;
     folder.remove_working_files(&spare)?;
     Ok(manifest)

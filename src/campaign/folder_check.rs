@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
+use super::describe;
 use super::growth::{self, Cases, Obstacle};
-use super::options::IfPresent;
+use super::options::{IfPresent, RunOptions};
+use super::precision::refuse_shards;
 use super::upgrade::complete_format_1;
 use crate::error::{Error, Result};
 use crate::output::{Folder, Journal, Manifest, corrections_of, files};
@@ -35,7 +37,20 @@ enum Step {
     Replace(Manifest),
 }
 
-impl Request<'_> {
+impl<'a> Request<'a> {
+    pub fn of_run(study: &'a Study, options: &RunOptions) -> Result<Self> {
+        options.logs.check(study)?;
+        if options.shard.is_some() {
+            refuse_shards(study)?;
+        }
+        Ok(Self {
+            wanted: describe::manifest(study, options.shard, options.logs.clone())?,
+            study: Some(study),
+            if_present: options.if_present,
+            recompute: options.recompute,
+        })
+    }
+
     /// Whether the folder holds this run, finished. Fails if the folder would be refused, and changes nothing.
     pub fn is_finished(&self, path: &Path) -> Result<bool> {
         Ok(matches!(self.decide(path, &mut self.wanted.clone())?, Step::Reuse(_)))

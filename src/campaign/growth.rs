@@ -90,6 +90,7 @@ pub fn other_settings(old: &Manifest, new: &Manifest) -> String {
         let is_new_scheme =
             values[0].is_none() && key.strip_prefix("schemes.").is_some_and(|name| !name.contains('.'));
         !is_new_scheme
+            && key != "search.found"
             && !["name", "replications", "precision"].contains(&key.split('.').next().unwrap_or(key))
     };
     let keys = describe_keys(old, new, is_setting);

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::bounds::Bounds;
 use super::conclusion::{Illustrator, conclude};
 use super::describe::common_numerics;
 use super::folder_check::{Access, Request};
@@ -11,7 +13,9 @@ use super::opening::open_journal;
 use super::options::IfPresent;
 use super::shard_check::gather;
 use crate::error::{Error, Result};
+use crate::math::cancel::Stop;
 use crate::output::{FORMAT_VERSION, Holdings, Journal, LogReader, Manifest};
+use crate::scenario::Recalled;
 use crate::stored::corrections::REVISION;
 
 pub fn merge(
@@ -66,6 +70,17 @@ pub fn merge(
         .with_help("run the scenario with --resume on that folder to compute the rest"));
     }
     let counts: Vec<u64> = manifest.points.iter().map(|point| point.replications).collect();
+    // Without the very traces that the shards read, the bound would be that of other users.
+    let recalled = Recalled::new(&manifest.scenario, &manifest.traces_dir(shards[0].0));
+    let set = recalled.as_ref().map(Recalled::point_set).filter(|set| set.identity() == manifest.identity);
+    let threads = std::thread::available_parallelism().map_or(1, usize::from);
+    let bounds = Bounds {
+        points: set.map_or(&[], |set| set.points),
+        threads,
+        stop: &Stop::new(Arc::default()),
+        progress: &(),
+    };
+    bounds.write(&folder, &manifest, &counts)?;
     conclude(&folder, manifest, &counts, &mut journal, draw)
 }
 

@@ -1,5 +1,6 @@
 //! Sweep points times replications: threads, checkpoints, growth, precision targets and shards.
 
+mod bounds;
 mod conclusion;
 mod constants;
 mod cost;
@@ -17,12 +18,15 @@ mod rare_events;
 mod resources;
 mod shard_check;
 mod tasks;
+mod trials;
 mod upgrade;
 mod workers;
 
 use std::sync::Arc;
 use std::time::Instant;
 
+use self::bounds::Bounds;
+pub use self::bounds::{FEW_VARIANTS, FEWEST_TO_SPLIT};
 pub use self::conclusion::Illustrator;
 use self::conclusion::conclude;
 pub use self::cost::processor_seconds;
@@ -34,6 +38,7 @@ pub use self::options::{IfPresent, Progress, RunOptions};
 use self::precision::Verdict;
 pub use self::precision::refuse_shards;
 pub use self::resources::Resources;
+pub use self::trials::Trials;
 use crate::error::{Error, Result};
 use crate::math::cancel::{self, Stop, Unwound};
 use crate::output::{Folder, Journal, Manifest, files};
@@ -46,9 +51,14 @@ pub fn run(
     progress: &dyn Progress,
     draw: Illustrator,
 ) -> Result<Manifest> {
+    stoppable(options, |stop| run_until(stop, study, options, progress, draw))
+}
+
+/// Does `work` so that `options.stop` ends it, and a panic in it is an error.
+pub fn stoppable<T>(options: &RunOptions, work: impl FnOnce(&Arc<Stop>) -> Result<T>) -> Result<T> {
     let stop = Stop::new(Arc::clone(&options.stop));
     let _watch = stop.watch();
-    match cancel::catch(|| run_until(&stop, study, options, progress, draw)) {
+    match cancel::catch(|| work(&stop)) {
         Ok(outcome) => outcome,
         Err(Unwound::Cancelled) => Err(interrupted(&options.folder)),
         Err(Unwound::Panicked(message)) => {
@@ -59,25 +69,12 @@ pub fn run(
 
 /// Fails if [`run`] would refuse the folder, and changes nothing.
 pub fn preview(study: &Study, options: &RunOptions) -> Result<()> {
-    request(study, options)?.is_finished(&options.folder).map(drop)
+    Request::of_run(study, options)?.is_finished(&options.folder).map(drop)
 }
 
 /// The manifest that [`run`] would start with.
 pub fn manifest_of(study: &Study, options: &RunOptions) -> Result<Manifest> {
     describe::manifest(study, options.shard, options.logs.clone())
-}
-
-fn request<'a>(study: &'a Study, options: &RunOptions) -> Result<Request<'a>> {
-    options.logs.check(study)?;
-    if options.shard.is_some() {
-        refuse_shards(study)?;
-    }
-    Ok(Request {
-        wanted: manifest_of(study, options)?,
-        study: Some(study),
-        if_present: options.if_present,
-        recompute: options.recompute,
-    })
 }
 
 fn run_until(
@@ -88,7 +85,7 @@ fn run_until(
     draw: Illustrator,
 ) -> Result<Manifest> {
     let started = Instant::now();
-    let request = request(study, options)?;
+    let request = Request::of_run(study, options)?;
     let resources = Resources::plan(study, options);
     // This comes before anything in the folder is replaced. Showing a finished run takes little memory.
     if let Some(refusal) = resources.refusal()
@@ -112,7 +109,10 @@ fn run_until(
     let mut journal = opening::open_journal(&folder, &manifest, previous.as_deref(), repair)?;
 
     let runner = JobRunner { study, options, logs: &manifest.logs, stamp: manifest.stamp(), progress, stop };
-    let outcome = compute(&runner, &manifest, &resources, &mut journal);
+    let bounds = Bounds { points: &study.points, threads: resources.jobs_at_once.max(1), stop, progress };
+    let outcome = compute(&runner, &manifest, &resources, &mut journal).and_then(|(counts, warnings)| {
+        bounds.write(&folder, &manifest, &counts).map(|()| (counts, warnings))
+    });
     manifest.timings.threads = resources.threads;
     manifest.timings.wall_s += started.elapsed().as_secs_f64();
     // Failing to record the time spent must not hide why the run stopped.

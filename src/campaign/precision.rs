@@ -87,8 +87,10 @@ fn samples(
     let mut reader = journal.reader()?;
     let mut samples = vec![Sample::default(); manifest.points[point].schemes.len()];
     for replication in 0..count {
-        for (sample, value) in samples.iter_mut().zip(holdings.values(&mut reader, replication, metric)?) {
-            value.into_iter().for_each(|value| sample.add(value));
+        for (sample, values) in
+            samples.iter_mut().zip(holdings.values(&mut reader, replication, &[metric])?)
+        {
+            values[0].into_iter().for_each(|value| sample.add(value));
         }
     }
     Ok(samples)

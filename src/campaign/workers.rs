@@ -1,13 +1,14 @@
 //! Runs jobs on a pool of threads, and records each in the journal as it ends.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::job::{JobRunner, Task};
 use super::resources::Resources;
 use super::tasks::Tasks;
 use crate::error::{Error, ErrorKind, Result};
+use crate::math::cancel::Stop;
 use crate::output::{CheckpointFile, Journal};
 
 /// Syncing after each of many short jobs would take longer than the jobs.
@@ -29,30 +30,43 @@ pub fn complete(
     let recorder = Mutex::new(Recorder { journal, synced_at: Instant::now() });
     // Each thread takes whole jobs. One that finds none left, or no memory for one, helps the others with
     // their large loops.
-    let take_jobs = |thread: rayon::BroadcastContext<'_>| {
-        while thread.index() < resources.jobs_at_once
+    let take_jobs = |thread: usize| {
+        while thread < resources.jobs_at_once
             && let Some(task) = tasks.pending.get(next.fetch_add(1, Ordering::Relaxed))
         {
-            run_and_record(runner, task, &tasks.checkpoints, &recorder)
-                .inspect_err(|_| runner.stop.fail())?;
+            run_and_record(runner, task, &tasks.checkpoints, &recorder)?;
         }
         Ok(())
     };
-    let threads = resources.threads;
+    let worked = on_threads(resources.threads, runner.stop, take_jobs).map(drop);
+    let synced = recorder.into_inner().unwrap_or_else(PoisonError::into_inner).journal.sync();
+    first_failure([worked, synced]).map(drop)
+}
+
+/// Calls `work` once on each of `threads` threads that heed `stop`, and gives it that thread's number.
+pub fn on_threads<T: Send>(
+    threads: usize,
+    stop: &Arc<Stop>,
+    work: impl Fn(usize) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
     let results = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
         .build_scoped(
             |thread| {
-                let _watch = runner.stop.watch();
+                let _watch = stop.watch();
                 thread.run();
             },
-            |pool| pool.broadcast(take_jobs),
+            |pool| pool.broadcast(|thread| work(thread.index()).inspect_err(|_| stop.fail())),
         )
         .map_err(|cause| Error::failure(format!("cannot start {threads} threads: {cause}")))?;
-    let synced = recorder.into_inner().unwrap_or_else(PoisonError::into_inner).journal.sync();
-    // A real failure outranks the interruptions that it caused in other threads.
-    let errors = results.into_iter().chain([synced]).filter_map(Result::err);
-    errors.min_by_key(|error| error.kind() == ErrorKind::Interrupted).map_or(Ok(()), Err)
+    first_failure(results)
+}
+
+/// A real failure outranks the interruptions that it caused in other threads.
+fn first_failure<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let mut results = Vec::from_iter(results);
+    results.sort_by_key(|result| result.as_ref().is_err_and(|error| error.kind() == ErrorKind::Interrupted));
+    results.into_iter().collect()
 }
 
 fn run_and_record(

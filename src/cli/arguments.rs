@@ -6,10 +6,11 @@ use std::time::Duration;
 use clap::{Args, ValueHint};
 
 use super::console::warn;
-use crate::check::suggestion;
+use crate::check::{Checked, suggestion};
 use crate::metrics::Metric;
 use crate::output::LogOptions;
-use crate::scenario::Study;
+use crate::report::Limits;
+use crate::scenario::{Study, check_limits};
 use crate::scheme::Registry;
 use crate::simulation::Log;
 
@@ -33,12 +34,42 @@ impl ScenarioArguments {
 
     /// Loads the scenario, and prints its warnings.
     pub fn load(&self, registry: &Registry) -> crate::Result<Study> {
-        let overrides = self.overrides();
-        let study =
-            Study::load(&self.file, &overrides.iter().map(String::as_str).collect::<Vec<_>>(), registry)?;
+        let study = self.load_with(Vec::new(), registry)?;
         study.warnings().iter().for_each(|warning| warn(warning));
         Ok(study)
     }
+
+    /// Loads the scenario with further overrides.
+    pub fn load_with(&self, further: Vec<String>, registry: &Registry) -> crate::Result<Study> {
+        let overrides = [self.overrides(), further].concat();
+        Study::load(&self.file, &overrides.iter().map(String::as_str).collect::<Vec<_>>(), registry)
+    }
+}
+
+#[derive(Args)]
+pub struct LimitArguments {
+    /// The most signaling bits a subframe that the best variant may send
+    #[arg(long, value_name = "BITS", value_parser = |text: &str| limit(text, |bits| check_limits(Some(bits), None)))]
+    budget: Option<f64>,
+    /// The most outage that it may have, as a share from 0 to 1
+    #[arg(long, value_name = "SHARE", value_parser = |text: &str| limit(text, |share| check_limits(None, Some(share))))]
+    max_outage: Option<f64>,
+}
+
+impl LimitArguments {
+    pub fn limits(&self) -> Limits {
+        Limits { budget: self.budget, max_outage: self.max_outage }
+    }
+
+    pub fn overrides(&self) -> Vec<String> {
+        let keys = [("budget", self.budget), ("max_outage", self.max_outage)];
+        keys.into_iter().filter_map(|(key, value)| Some(format!("search.{key}={:?}", value?))).collect()
+    }
+}
+
+fn limit(text: &str, check: impl Fn(f64) -> Checked) -> Result<f64, String> {
+    let number = text.parse().unwrap_or(f64::NAN);
+    check(number).map(|()| number).map_err(|problem| problem.help)
 }
 
 #[derive(Args)]

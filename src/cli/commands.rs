@@ -4,14 +4,18 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, ValueHint};
 
-use super::arguments::{LogArguments, MetricArguments, ScenarioArguments};
+use super::arguments::{LimitArguments, LogArguments, MetricArguments, ScenarioArguments};
 use super::compare::CompareArguments;
 use super::run::RunArguments;
 use super::slurm::SlurmArguments;
 
 /// Simulates cooperative D2D cellular networks, to compare two-timescale with per-subframe matching.
 #[derive(Parser)]
-#[command(name = "d2dsim", version, after_help = "Start with: d2dsim init > cell.ron && d2dsim run cell.ron")]
+#[command(
+    name = "d2dsim",
+    version,
+    after_help = "Start with: d2dsim init > cell.ron && d2dsim search cell.ron --budget 200"
+)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -21,6 +25,13 @@ pub struct Arguments {
 pub enum Command {
     /// Run a scenario, print its summary, and write its tables and report
     Run(RunArguments),
+    /// Find the best built-in schemes for a scenario's cell, and run them beside its own
+    Search {
+        #[command(flatten)]
+        limits: LimitArguments,
+        #[command(flatten)]
+        run: RunArguments,
+    },
     /// Validate a scenario, and print its mean SNRs, traces, jobs and expected output size
     Check {
         #[command(flatten)]
@@ -39,6 +50,8 @@ pub enum Command {
         folder: PathBuf,
         #[command(flatten)]
         metrics: MetricArguments,
+        #[command(flatten)]
+        limits: LimitArguments,
     },
     /// Set finished runs side by side: what differs in their scenarios, then tables and plots
     Compare(CompareArguments),

@@ -11,6 +11,10 @@ use crate::scenario::Study;
 
 pub const RESULTS: &str = "results";
 
+/// The study that is asked for if it goes on from a stored run, where that depends on the run. A search takes its
+/// finalists from there.
+pub type Continued<'a> = &'a dyn Fn(&Manifest) -> Result<Option<Study>>;
+
 /// `results/<stem>`, or a folder beside it for a shard.
 pub fn default_folder(scenario: &Path, shard: Option<Shard>) -> PathBuf {
     let mut name = OsString::from(scenario.file_stem().unwrap_or_default());
@@ -23,7 +27,7 @@ pub fn default_folder(scenario: &Path, shard: Option<Shard>) -> PathBuf {
 /// A run goes back to the folder that has it. Any other gets a new one, so that an edited scenario needs no flag
 /// and replaces nothing. `--resume` with no folder of its own goes on with the last that can grow into the run,
 /// and `--force` means the first.
-pub fn for_run(study: &Study, options: &RunOptions) -> Result<PathBuf> {
+pub fn for_run(study: &Study, continued: Continued<'_>, options: &RunOptions) -> Result<PathBuf> {
     let default = options.folder.as_path();
     if options.if_present == IfPresent::Replace || Manifest::read_as_stored(default).is_err() {
         return Ok(default.to_owned());
@@ -31,26 +35,33 @@ pub fn for_run(study: &Study, options: &RunOptions) -> Result<PathBuf> {
     let wanted = campaign::manifest_of(study, options)?;
     let logs = &options.logs;
     let numbers = numbers_in_use(default);
-    let folders = numbers.iter().rev().map(|&number| numbered(default, number));
-    let runs: Vec<(PathBuf, Manifest)> = folders
-        .filter_map(|folder| Manifest::read_as_stored(&folder).ok().map(|run| (folder, run)))
-        .collect();
-    let has_logs = |run: &Manifest| logs.kinds.is_empty() || run.logs == *logs;
-    let can_grow = |folder: &Path| {
+    // Each with whether it is the same run, whether it is the same study, and whether it can grow into this run.
+    let mut runs: Vec<(PathBuf, [bool; 3])> = Vec::new();
+    for folder in numbers.iter().rev().map(|&number| numbered(default, number)) {
+        let Ok(run) = Manifest::read_as_stored(&folder) else { continue };
+        let own_study = continued(&run)?;
+        let own_manifest =
+            own_study.as_ref().map(|study| campaign::manifest_of(study, options)).transpose()?;
+        let wanted = own_manifest.as_ref().unwrap_or(&wanted);
+        let has_logs = logs.kinds.is_empty() || run.logs == *logs;
         let resuming = RunOptions {
-            folder: folder.to_owned(),
+            folder: folder.clone(),
             if_present: IfPresent::Resume,
             recompute: true,
             ..options.clone()
         };
-        campaign::preview(study, &resuming).is_ok()
-    };
-    let same_run = runs.iter().find(|(_, run)| has_logs(run) && campaign::is_same_run(run, &wanted));
-    let same_study = || runs.iter().find(|(_, run)| has_logs(run) && run.identity == wanted.identity);
-    let earlier_stage = || runs.iter().find(|(folder, _)| can_grow(folder));
+        let is_same = has_logs && campaign::is_same_run(&run, wanted);
+        let can_grow = is_same || campaign::preview(own_study.as_ref().unwrap_or(study), &resuming).is_ok();
+        runs.push((folder, [is_same, has_logs && run.identity == wanted.identity, can_grow]));
+        if is_same {
+            break;
+        }
+    }
+    let [same_run, same_study, earlier_stage] =
+        [0, 1, 2].map(|kind| runs.iter().find(|(_, kinds)| kinds[kind]));
     let found = match options.if_present {
         IfPresent::Keep => same_run,
-        _ => same_run.or_else(earlier_stage).or_else(same_study).or(runs.first()),
+        _ => same_run.or(earlier_stage).or(same_study).or(runs.first()),
     };
     if let Some((folder, _)) = found {
         if folder != default {
@@ -59,7 +70,7 @@ pub fn for_run(study: &Study, options: &RunOptions) -> Result<PathBuf> {
         return Ok(folder.clone());
     }
     let fresh = numbered(default, numbers[numbers.len() - 1] + 1);
-    let other_way = match earlier_stage() {
+    let other_way = match earlier_stage {
         Some((folder, _)) => format!("--resume would add what is new to {}", folder.display()),
         None => "--force would replace that one".to_owned(),
     };

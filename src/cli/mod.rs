@@ -56,6 +56,7 @@ pub fn invoke(invocation: &Invocation, registry: &Registry) -> u8 {
 fn execute(command: Command, invocation: &Invocation, registry: &Registry) -> Result<()> {
     match command {
         Command::Run(arguments) => run::run(&arguments, invocation, registry),
+        Command::Search { limits, run } => run::search(&run, &limits, invocation, registry),
         Command::Check { scenario, logs } => {
             let study = scenario.load(registry)?;
             let logs = logs.options(&study);
@@ -72,16 +73,20 @@ fn execute(command: Command, invocation: &Invocation, registry: &Registry) -> Re
             )
         }
         Command::Compare(arguments) => compare::run(&arguments),
-        Command::Report { folder, metrics } => {
-            let manifest = Summary::open(&folder)?.manifest;
-            manifest.warnings.iter().for_each(|warning| warn(warning));
+        Command::Report { folder, metrics, limits } => {
+            let mut summary = Summary::open(&folder)?;
+            summary.limits = limits.limits();
+            summary.warnings().iter().for_each(|warning| warn(warning));
             let _lock = Folder::lock(&folder)?;
-            report::draw_with(&folder, &manifest, &metrics.metric)?;
-            show(&folder, manifest, false)
+            report::draw_with(&summary, &metrics.metric)?;
+            show(&summary, false)
         }
         Command::Merge { shards, output, force } => {
             let if_present = if force { IfPresent::Replace } else { IfPresent::Resume };
-            show(&output, campaign::merge(&shards, &output, if_present, report::draw)?, false)
+            show(
+                &Summary::read(&output, campaign::merge(&shards, &output, if_present, report::draw)?)?,
+                false,
+            )
         }
         Command::Slurm(arguments) => slurm::run(&arguments, invocation, registry),
         Command::Completions { shell } => {

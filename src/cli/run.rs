@@ -1,11 +1,11 @@
-//! The `run` command.
+//! The `run` and `search` commands.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueHint};
 
-use super::arguments::{LogArguments, ScenarioArguments, seconds};
+use super::arguments::{LimitArguments, LogArguments, ScenarioArguments, seconds};
 use super::console::warn;
 use super::invocation::Invocation;
 use super::progress::Bar;
@@ -14,9 +14,11 @@ use super::shell::quote;
 use super::{folders, signals, sizes};
 use crate::campaign::{self, IfPresent, RunOptions};
 use crate::error::{ErrorKind, Result};
-use crate::output::Shard;
-use crate::report;
+use crate::output::{Manifest, Shard};
+use crate::report::{self, Summary};
+use crate::scenario::Study;
 use crate::scheme::Registry;
+use crate::search;
 
 /// Logs above this many bytes earn a warning.
 const HUGE_LOGS: f64 = 1e9;
@@ -77,6 +79,36 @@ fn gigabytes(text: &str) -> Result<f64, String> {
 
 pub fn run(arguments: &RunArguments, invocation: &Invocation, registry: &Registry) -> Result<()> {
     let study = arguments.scenario.load(registry)?;
+    let work = |options: &RunOptions, bar: &Bar| campaign::run(&study, options, bar, report::draw);
+    fill_folder(arguments, invocation, &study, study.warnings(), &|_| Ok(None), work)
+}
+
+pub fn search(
+    arguments: &RunArguments,
+    limits: &LimitArguments,
+    invocation: &Invocation,
+    registry: &Registry,
+) -> Result<()> {
+    // Which keys have an effect is known only once the finalists are, so those warnings wait until the end.
+    let study = arguments.scenario.load_with(limits.overrides(), registry)?;
+    let early =
+        Vec::from_iter(study.warnings().iter().filter(|warning| !warning.contains("no effect")).cloned());
+    early.iter().for_each(|warning| warn(warning));
+    let continued = |stored: &Manifest| Ok(Some(search::as_stored(&study, Some(stored))?.0));
+    fill_folder(arguments, invocation, &study, &early, &continued, |options, bar| {
+        search::run(&study, options, bar)
+    })
+}
+
+/// Chooses the folder, does `work` in it, and shows the results with the warnings that have not been `given`.
+fn fill_folder(
+    arguments: &RunArguments,
+    invocation: &Invocation,
+    study: &Study,
+    given: &[String],
+    continued: folders::Continued<'_>,
+    work: impl FnOnce(&RunOptions, &Bar) -> Result<Manifest>,
+) -> Result<()> {
     let folder = arguments
         .output
         .clone()
@@ -87,15 +119,15 @@ pub fn run(arguments: &RunArguments, invocation: &Invocation, registry: &Registr
         threads: arguments.threads.map(usize::from),
         memory_bytes: arguments.memory_gb.map(|gigabytes| (gigabytes * 1e9) as u64),
         checkpoint_every: arguments.checkpoint_every,
-        logs: arguments.logs.options(&study),
+        logs: arguments.logs.options(study),
         shard: arguments.shard,
         ..RunOptions::new(folder)
     };
     if arguments.output.is_none() && arguments.shard.is_none() {
-        options.folder = folders::for_run(&study, &options)?;
+        options.folder = folders::for_run(study, continued, &options)?;
     }
     let log_bytes =
-        sizes::log_bytes(&study, &options.logs) / options.shard.map_or(1.0, |shard| shard.count as f64);
+        sizes::log_bytes(study, &options.logs) / options.shard.map_or(1.0, |shard| shard.count as f64);
     if log_bytes > HUGE_LOGS {
         let size = report::bytes(log_bytes);
         warn(&format!(
@@ -107,18 +139,14 @@ pub fn run(arguments: &RunArguments, invocation: &Invocation, registry: &Registr
     let outcome = signals::while_catching(
         &options.stop,
         || bar.say("stopping, to save the work so far; press Ctrl-C again to quit at once"),
-        || campaign::run(&study, &options, &bar, report::draw),
+        || work(&options, &bar),
     )?;
     drop(bar);
     let manifest = outcome.map_err(|error| match error.kind() {
         ErrorKind::Interrupted => error.with_help(format!("go on with: {}", resume_command(invocation))),
         _ => error,
     })?;
-    manifest
-        .warnings
-        .iter()
-        .filter(|warning| !study.warnings().contains(warning))
-        .for_each(|warning| warn(warning));
+    manifest.warnings.iter().filter(|warning| !given.contains(warning)).for_each(|warning| warn(warning));
     if manifest.spare_jobs > 0 {
         warn(&format!(
             "the folder also keeps {} finished replications that the tables leave out, wholly or in part; \
@@ -126,7 +154,7 @@ pub fn run(arguments: &RunArguments, invocation: &Invocation, registry: &Registr
             manifest.spare_jobs
         ));
     }
-    show(&options.folder, manifest, arguments.quiet)
+    show(&Summary::read(&options.folder, manifest)?, arguments.quiet)
 }
 
 fn resume_command(invocation: &Invocation) -> String {

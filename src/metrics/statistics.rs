@@ -31,6 +31,11 @@ impl Sample {
         self.interval_factor().map(|factor| (factor * self.squares).sqrt())
     }
 
+    /// The sum of the squared deviations from the mean.
+    pub fn squares(&self) -> f64 {
+        self.squares
+    }
+
     /// Whether the values differ at all.
     pub fn has_spread(&self) -> bool {
         self.squares > 0.0
@@ -71,6 +76,11 @@ impl Paired {
         self.baseline.add(baseline);
         self.products += step * (baseline - self.baseline.mean);
         self.difference.add(value - baseline);
+    }
+
+    /// The mean of the values, and that of the baseline.
+    pub fn means(&self) -> Option<(f64, f64)> {
+        self.value.mean().zip(self.baseline.mean())
     }
 
     /// The ratio of the two means.

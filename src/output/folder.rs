@@ -76,9 +76,21 @@ impl Folder {
             remove_file(&path)?;
             remove_file(&draft_of(&path))?;
         }
-        files::optional_names().try_for_each(|name| files::remove_if_marked(&self.path.join(name)))?;
+        files::optional_names(&self.path)
+            .try_for_each(|name| files::remove_if_marked(&self.path.join(name)))?;
         self.remove_working_files(&[])?;
+        self.remove_trials()?;
         remove_file(&Journal::path(&self.path))
+    }
+
+    /// Where a search keeps its trials until it has chosen its finalists.
+    pub fn trials_path(&self) -> PathBuf {
+        self.path.join(files::CHECKPOINTS).join(files::TRIALS)
+    }
+
+    pub fn remove_trials(&self) -> Result<()> {
+        let path = self.trials_path();
+        if path.exists() { fs::remove_dir_all(&path).doing("remove", &path) } else { Ok(()) }
     }
 
     /// Removes the plots, since a study that has grown may call for other ones.

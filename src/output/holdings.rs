@@ -44,18 +44,18 @@ impl<'a> Holdings<'a> {
         (0..self.sources.len()).filter(|&scheme| self.find(scheme, replication).is_none()).collect()
     }
 
-    /// Each scheme's value of `metric` in a finished replication.
+    /// Each scheme's values of `metrics` in a finished replication.
     pub fn values(
         &self,
         reader: &mut JournalReader<'_>,
         replication: u64,
-        metric: Metric,
-    ) -> Result<Vec<Option<f64>>> {
+        metrics: &[Metric],
+    ) -> Result<Vec<Vec<Option<f64>>>> {
         let Pieces { records, schemes } = self.read(reader, replication)?;
-        Ok(schemes
-            .iter()
-            .map(|&(record, place)| records[record].outcome.schemes[place].metric(metric))
-            .collect())
+        let values = |&(record, place): &(usize, usize)| {
+            metrics.iter().map(|&metric| records[record].outcome.schemes[place].metric(metric)).collect()
+        };
+        Ok(schemes.iter().map(values).collect())
     }
 
     /// A finished replication as the one record that a fresh run would have written, with log parts to match.

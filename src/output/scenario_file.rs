@@ -14,16 +14,19 @@ impl Manifest {
         recorded.or_else(|| stated_input_dir(folder)).unwrap_or_else(|| folder.to_owned())
     }
 
-    /// Writes `scenario.ron`, pointed at the traces from where it lies.
     pub fn write_scenario(&self, folder: &Path) -> Result<()> {
-        let mut text = self.scenario.clone();
+        write_file(&folder.join(files::SCENARIO), self.pointed_at_inputs(self.scenario.clone(), folder))
+    }
+
+    /// The `text` of a scenario that is to lie in `folder`, with the way from there to the traces.
+    pub fn pointed_at_inputs(&self, mut text: String, folder: &Path) -> String {
         if let Some(inputs) = &self.input_dir {
             let path =
                 folder.canonicalize().map_or_else(|_| inputs.clone(), |folder| relative(inputs, &folder));
             let value = ron::to_string(&path.to_string_lossy()).unwrap_or_default();
             text = text.replacen("\n    time:", &format!("\n    input_dir: {value},\n    time:"), 1);
         }
-        write_file(&folder.join(files::SCENARIO), text)
+        text
     }
 }
 

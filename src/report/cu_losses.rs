@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::numbers::{percent, significant};
-use super::promise::{self, CU_DIRECT_RATE, TOLERANCE};
+use super::promise::{self, CU_DIRECT_RATE, Promise, TOLERANCE};
 use super::replications::Replications;
 use super::summary::Summary;
 use crate::error::Result;
@@ -137,8 +137,7 @@ pub fn losses_to_neighbours(summary: &Summary) -> Result<Vec<String>> {
 
 fn remedy(summary: &Summary, loss: &Loss<'_>) -> String {
     const GUARANTEE: &str = "`radio.guarantee: NoWorseThanDirect`";
-    let is_guaranteed =
-        summary.setting(loss.point, "radio.guarantee").is_some_and(|choice| choice == "NoWorseThanDirect");
+    let is_guaranteed = Promise::at(summary, loss.point).covers_own_links;
     let control = summary.mean(loss.point, loss.scheme, Metric::SignalingShare);
     let cost = control.filter(|_| summary.manifest.points[loss.point].charge).map_or(String::new(), |share| {
         format!(" Control takes {} of the air time, so some loss may be its cost, which no guarantee removes.", percent(share))

@@ -1,27 +1,27 @@
 //! The answer in words: how much signaling one scheme saves over another, and what that costs.
 
-use super::frontier::{Frontier, words};
+use super::frontier::{Frontier, trials, words};
 use super::numbers::{percent, share_seen, significant};
 use super::replications::{Replications, pair};
 use super::summary::Summary;
+use crate::campaign::FEW_VARIANTS;
 use crate::error::Result;
 use crate::metrics::Metric;
 use crate::scheme::Family;
 
 /// Rivals that get a sentence each.
 const RIVALS: usize = 2;
-/// With more schemes than this, no one of them is the subject.
-const FEW_SCHEMES: usize = 8;
 
 /// Whether the study is a search among variants, and not a comparison of a few schemes.
 pub fn is_about_the_frontier(frontier: &Frontier) -> bool {
-    frontier.sweeps_schemes || frontier.most_variants() > FEW_SCHEMES
+    frontier.is_search || frontier.sweeps_schemes || frontier.most_variants() > FEW_VARIANTS
 }
 
 pub fn sentences(summary: &Summary, frontier: Option<&Frontier>) -> Result<Vec<String>> {
     let Some(frontier) = frontier else { return rivalry(summary) };
     let mut sentences = if is_about_the_frontier(frontier) { Vec::new() } else { rivalry(summary)? };
     sentences.extend(words::answer(frontier));
+    sentences.extend(trials::sentences(summary)?);
     Ok(sentences)
 }
 

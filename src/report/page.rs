@@ -27,9 +27,19 @@ pub fn render(summary: &Summary, frontier: Option<&Frontier>, galleries: &[Galle
                 h3 { "The highest D2D sum rate in each case" }
                 (table(&tables::best(frontier), files::FRONTIER, OPEN_ROWS))
             }
+            @let timescales = tables::timescales(frontier, true);
+            @if headline::is_about_the_frontier(frontier) && !timescales.rows.is_empty() {
+                h3 { "Two timescales against per-subframe matching, budget by budget" }
+                (table(&timescales, files::FRONTIER, 2 * OPEN_ROWS))
+            }
             @if !unbeaten.rows.is_empty() {
                 h3 { "The best variant for each budget of bits" }
                 (table(&unbeaten, files::FRONTIER, OPEN_ROWS / 2))
+            }
+            @let ruled_out = tables::ruled_out(frontier);
+            @if !ruled_out.rows.is_empty() {
+                h3 { "Why variants are out" }
+                (table(&ruled_out, files::FRONTIER, OPEN_ROWS / 2))
             }
         }
     };

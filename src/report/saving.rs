@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::figure::Figure;
-use crate::error::{Error, IoContext, Result};
+use crate::error::{IoContext, Result};
 use crate::output::{files, write_file};
 
 /// Files that are about to be written into one folder.
@@ -29,12 +29,8 @@ impl<'a> Batch<'a> {
     /// Writes the files, and removes those of an earlier drawing that this one lacks. Nothing is written if a user's
     /// file is in the way: one that bears no mark of d2dsim's, and whose name is not in `owned`.
     pub fn save(self, owned: &[String], remedy: &str) -> Result<()> {
-        for (name, _) in &self.files {
-            let path = self.folder.join(name);
-            if !owned.contains(name) && path.symlink_metadata().is_ok() && !files::is_marked(&path) {
-                let message = format!("{} is in the way, and d2dsim did not write it", path.display());
-                return Err(Error::input(message).with_help(remedy));
-            }
+        for (name, _) in self.files.iter().filter(|(name, _)| !owned.contains(name)) {
+            files::refuse_if_unmarked(&self.folder.join(name), remedy)?;
         }
         let plots = self.folder.join(files::PLOTS);
         std::fs::create_dir_all(&plots).doing("create the folder", &plots)?;

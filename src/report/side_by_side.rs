@@ -14,6 +14,7 @@ impl Summary {
         let swept_keys =
             [keys::RUN.to_owned()].into_iter().chain(swept.iter().map(|&key| key.clone())).collect();
         let mut all = Self {
+            limits: Default::default(),
             folder: PathBuf::new(),
             manifest: runs[0].1.manifest.clone(),
             schemes: runs.iter().flat_map(|(_, run)| run.schemes.clone()).collect(),

@@ -44,6 +44,8 @@ enum Marker {
     /// One of [`MARKERS`], which tell schemes apart in greyscale too.
     Shape(usize),
     Cross,
+    /// Goes about another marker.
+    Ring,
     Tile,
     None,
 }
@@ -83,6 +85,19 @@ impl Style {
     /// For a line that is a target, not a result.
     pub fn guide() -> Self {
         Self { colour: GREY, marker: Marker::None, is_dashed: true }
+    }
+
+    /// For a line that a user has set as a limit.
+    pub fn limit() -> Self {
+        Self { colour: COLOURS[4], marker: Marker::None, is_dashed: false }
+    }
+
+    pub fn beyond_limits() -> Self {
+        Self { marker: Marker::Cross, ..Self::limit().pale() }
+    }
+
+    pub fn ring() -> Self {
+        Self { colour: BLACK, marker: Marker::Ring, is_dashed: false }
     }
 
     pub fn cross() -> Self {
@@ -146,6 +161,7 @@ impl Style {
                 canvas.draw(&Rectangle::new([(x - 14, y - 14), (x + 14, y + 14)], self.colour.filled()))
             }
             Marker::Cross => canvas.draw(&Cross::new((x, y), reach, self.colour.stroke_width(3))),
+            Marker::Ring => canvas.draw(&Circle::new((x, y), 2 * reach, self.colour.stroke_width(3))),
             Marker::Shape(shape) => self.shape(canvas, shape, (x, y), radius),
         }
     }

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexSet;
 
 use super::keys;
+use super::limits::Limits;
 use super::read::{for_each_row, number, unreadable, whole};
 use crate::error::{Error, Result};
-use crate::metrics::Metric;
+use crate::metrics::{Metric, Sample};
 use crate::output::{Manifest, files};
 use crate::scenario::Outline;
 
@@ -23,6 +24,12 @@ pub struct Estimate {
     pub n: u64,
 }
 
+impl Estimate {
+    pub(crate) fn of(sample: Sample) -> Option<Self> {
+        Some(Self { mean: sample.mean()?, ci95: sample.ci95(), n: sample.count() })
+    }
+}
+
 /// The means and intervals of a finished run.
 #[derive(Clone, Debug)]
 pub struct Summary {
@@ -36,6 +43,8 @@ pub struct Summary {
     pub(super) estimates: Vec<Vec<Vec<Option<Estimate>>>>,
     /// Those for which the run has a value.
     pub(super) metrics: IndexSet<String>,
+    /// Those that take the place of the scenario's own.
+    pub(crate) limits: Limits,
 }
 
 impl Summary {
@@ -90,7 +99,15 @@ impl Summary {
         let schemes =
             manifest.points.iter().flat_map(|point| &point.schemes).map(|(name, _)| name.clone()).collect();
         let outline = Outline::parse(&manifest.scenario);
-        Ok(Self { folder: folder.to_owned(), manifest, schemes, outline, estimates, metrics })
+        Ok(Self {
+            folder: folder.to_owned(),
+            manifest,
+            schemes,
+            outline,
+            estimates,
+            metrics,
+            limits: Limits::default(),
+        })
     }
 
     /// The number of sweep points; 1 without a sweep.
@@ -186,6 +203,43 @@ impl Summary {
             }
         }
         self.outline.as_ref()?.setting(path)
+    }
+
+    /// Whether `word` stands anywhere in the section at `path`, at one point.
+    pub(super) fn mentions(&self, point: usize, path: &str, word: &str) -> bool {
+        let wanted = keys::paths(path).swap_remove(0);
+        let mut texts = Vec::from_iter(self.outline.as_ref().and_then(|outline| outline.setting(path)));
+        for (key, label) in self.manifest.swept_keys.iter().zip(&self.manifest.points[point].labels) {
+            let paths = keys::paths(key);
+            for (place, swept) in paths.iter().enumerate() {
+                let value = keys::part_of(label, place, paths.len());
+                if wanted.starts_with(swept) {
+                    texts = vec![value.to_owned()];
+                } else if swept.starts_with(&wanted) {
+                    // The swept value takes the place of the one that is written.
+                    let written = self.outline.as_ref().and_then(|outline| outline.setting(&swept.join(".")));
+                    texts
+                        .iter_mut()
+                        .for_each(|text| *text = text.replacen(written.as_deref().unwrap_or(""), "", 1));
+                    texts.push(format!("{}: {value}", swept[swept.len() - 1]));
+                }
+            }
+        }
+        texts.iter().any(|text| text.contains(word))
+    }
+
+    /// The limits at one point.
+    pub(super) fn limits_at(&self, point: usize) -> Limits {
+        let own = |key: &str| self.setting(point, key)?.replace('_', "").parse().ok();
+        Limits {
+            budget: self.limits.budget.or_else(|| own("search.budget")),
+            max_outage: self.limits.max_outage.or_else(|| own("search.max_outage")),
+        }
+    }
+
+    /// Whether a search chose some of the schemes.
+    pub(super) fn is_search(&self) -> bool {
+        self.outline.as_ref().and_then(Outline::found).is_some()
     }
 
     /// ` at 2 of 6 points`; empty without a sweep.

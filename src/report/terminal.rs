@@ -20,11 +20,24 @@ const ALL_VARIANTS: usize = 12;
 pub fn for_terminal(summary: &Summary, width: usize) -> Result<String> {
     let frontier = Frontier::find(summary)?;
     let main = overview::main_table(summary, &[]);
-    let is_long =
-        |frontier: &&Frontier| main.rows.len() > ALL_ROWS || frontier.most_variants() > ALL_VARIANTS;
+    let is_long = |frontier: &&Frontier| {
+        frontier.is_search || main.rows.len() > ALL_ROWS || frontier.most_variants() > ALL_VARIANTS
+    };
     let mut text = format!("{}\n", summary.manifest.name);
     if let Some(frontier) = frontier.as_ref().filter(is_long) {
+        let has_budgets = frontier.cases.iter().all(|case| case.limits.budget.is_some());
+        let timescales = tables::timescales(frontier, false);
+        if frontier.is_search && !has_budgets && frontier.cases.len() == 1 && !timescales.rows.is_empty() {
+            text += &paragraph(
+                "The D2D sum rate of each side's best variant, for a budget of signaling bits a subframe.",
+                width,
+            );
+            text += &timescales.to_text(width, SOME_ROWS, files::REPORT);
+        }
         let (what, table) = match frontier.cases.len() {
+            1 if has_budgets => {
+                ("The best variants within the budget", tables::leaders(frontier, BUDGET_ROWS / 2))
+            }
             count @ ..=words::DESCRIBED_CASES => (
                 "The best variant for some budgets of bits",
                 tables::budgets(frontier, (BUDGET_ROWS / count).min(10)),

@@ -42,8 +42,9 @@ impl Scenario {
         let help =
             format!("list from 1 to {} schemes, as in `schemes: {{\"direct\": Direct}}`", limits::SCHEMES);
         let count = self.schemes.len();
+        let finalists = if self.search.found.is_some() { limits::FINALISTS } else { 0 };
         require(
-            (1..=limits::SCHEMES).contains(&count),
+            (1..=limits::SCHEMES + finalists).contains(&count),
             "schemes",
             format!("there are {count} schemes"),
             help,
@@ -53,7 +54,10 @@ impl Scenario {
                 .and_then(|()| self.check_reports(scheme.build(registry)?.report_bits()))
                 .under(name)
         };
-        self.schemes.iter().try_for_each(check_scheme).under("schemes")
+        self.schemes.iter().try_for_each(check_scheme).under("schemes")?;
+        self.search.check(registry).under("search")?;
+        let mut searched_bits = self.search.report_bits.iter().flatten();
+        searched_bits.try_for_each(|&bits| self.check_reports(bits)).under("search")
     }
 
     fn check_predictor(&self) -> Checked {

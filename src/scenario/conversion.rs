@@ -1,6 +1,7 @@
 //! From a tree to a [`Scenario`], and back.
 
 use ron::extensions::Extensions;
+use serde::Serialize;
 
 use super::decode::decode;
 use super::keys::{ALTERNATIVES, Scenario};
@@ -45,9 +46,12 @@ fn refuse_both_alternatives(node: &Node) -> Result<(), Flaw> {
 
 /// A scenario with every default written out.
 pub fn to_tree(scenario: &Scenario) -> Result<Node, Flaw> {
+    parse(&to_ron(scenario).map_err(<Flaw as serde::de::Error>::custom)?, 0, DEFAULTS, &[])
+}
+
+/// Any part of a scenario, on one line.
+pub fn to_ron(value: &impl Serialize) -> Result<String, ron::Error> {
     let options = ron::Options::default()
         .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES);
-    let spaced = ron::ser::PrettyConfig::new().depth_limit(0).escape_strings(true);
-    let text = options.to_string_pretty(scenario, spaced).map_err(<Flaw as serde::de::Error>::custom)?;
-    parse(&text, 0, DEFAULTS, &[])
+    options.to_string_pretty(value, ron::ser::PrettyConfig::new().depth_limit(0).escape_strings(true))
 }

@@ -48,6 +48,7 @@ impl PointSet<'_> {
         scenario.precision = None;
         scenario.input_dir = None;
         scenario.schemes.clear();
+        scenario.search = Default::default();
         serde_json::to_string(&(self.trace_hashes(point), scenario)).unwrap_or_default()
     }
 

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::network::Network;
 use super::radio::Radio;
+use super::search::Search;
 use crate::channel::ChannelSettings;
 use crate::defaults::is_default;
 use crate::metrics::{Metric, Timing};
@@ -44,6 +45,8 @@ pub struct Scenario {
     pub channel: ChannelSettings,
     pub signaling: Signaling,
     pub schemes: IndexMap<String, SchemeSettings>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub search: Search,
     /// The sweep is read from the text itself; this only makes its key known.
     #[serde(skip_serializing)]
     sweep: (),
@@ -70,6 +73,7 @@ impl Default for Scenario {
                 ("two_timescale".to_owned(), SchemeSettings::TwoTimescale(Default::default())),
                 ("per_subframe".to_owned(), SchemeSettings::PerSubframe(Default::default())),
             ]),
+            search: Search::default(),
             sweep: (),
         }
     }

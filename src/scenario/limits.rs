@@ -14,6 +14,8 @@ pub const COUPLES: usize = 50_000_000;
 /// The same with a per-subframe scheme, which takes about 2 kB a couple, or 4 kB with delayed reports.
 pub const PER_SUBFRAME_COUPLES: usize = 1_000_000;
 pub const SCHEMES: usize = 64;
+/// The schemes that a search may add at one point.
+pub const FINALISTS: usize = 32;
 pub const SWEEP_POINTS: usize = 10_000;
 /// Sweep points times values in the scenario, since each point has its own copy.
 pub const SWEEP_VALUES: usize = 100_000_000;

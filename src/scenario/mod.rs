@@ -27,6 +27,7 @@ mod radio;
 mod range;
 mod reach;
 mod recall;
+mod search;
 mod settings;
 mod study;
 mod sweep;
@@ -35,11 +36,14 @@ mod trace_warnings;
 mod traces;
 mod tree;
 
+pub use self::conversion::to_ron;
 pub use self::differences::{Difference, differences};
 pub use self::identity::PointSet;
+pub use self::limits::{FINALISTS, NAME_LETTERS, PER_SUBFRAME_COUPLES};
 pub use self::outline::Outline;
 pub use self::point::Point;
 pub use self::recall::Recalled;
+pub use self::search::check_limits;
 pub use self::study::Study;
 
 #[cfg(test)]

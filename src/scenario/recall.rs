@@ -25,9 +25,11 @@ impl Recalled {
         let sweep = Sweep::extract(&mut document.root).ok()?;
         let mut scenarios = Vec::new();
         for point in 0..sweep.point_count() {
-            let scenario = to_scenario(&sweep.apply(&document.root, point).ok()?).ok()?;
+            let mut scenario = to_scenario(&sweep.apply(&document.root, point).ok()?).ok()?;
+            scenario.search.add_finalists(&mut scenario.schemes, (point, sweep.point_count())).ok()?;
             let mut built_in = scenario.clone();
             built_in.schemes = Scenario::default().schemes;
+            built_in.search = Default::default();
             built_in.check(&Registry::new()).ok()?;
             scenarios.push(scenario);
         }

@@ -1,6 +1,7 @@
 //! A scenario file as a whole: all its sweep points, checked before any of them runs.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 
@@ -16,7 +17,7 @@ use super::sweep::Sweep;
 use super::traces::Traces;
 use super::tree::Flaw;
 use super::{limits, reach, timing_warnings};
-use crate::check::{Checked, Problem, require};
+use crate::check::{Checked, Problem, Under, require};
 use crate::error::{Error, Result};
 use crate::mobility::Role;
 use crate::scheme::Registry;
@@ -28,7 +29,7 @@ pub struct Study {
     pub(crate) title: String,
     pub(crate) swept_keys: Vec<String>,
     pub(crate) points: Vec<Point>,
-    pub(crate) traces: Traces,
+    pub(crate) traces: Arc<Traces>,
     pub(crate) registry: Registry,
     warnings: Vec<String>,
     /// The scenario with every default and override filled in, less `input_dir`.
@@ -58,6 +59,27 @@ impl Study {
     /// What is allowed in this scenario, but may not be what its author meant.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// This study with further overrides, read again from its own text.
+    pub(crate) fn with_overrides(&self, overrides: &[&str]) -> Result<Self> {
+        let document = Document::parse("scenario", self.text.clone(), &[])?;
+        let folder = self.input_dir.clone().unwrap_or_default();
+        Ok(Self { title: self.title.clone(), ..Self::new(document, &folder, overrides, &self.registry)? })
+    }
+
+    /// A study of `points`, which are variations on this one's and read the same files. It has no text of its own.
+    pub(crate) fn with_points(&self, points: Vec<Point>) -> Self {
+        Self {
+            title: self.title.clone(),
+            swept_keys: self.swept_keys.clone(),
+            points,
+            traces: Arc::clone(&self.traces),
+            registry: self.registry.clone(),
+            warnings: Vec::new(),
+            text: String::new(),
+            input_dir: None,
+        }
     }
 
     fn new(mut document: Document, folder: &Path, overrides: &[&str], registry: &Registry) -> Result<Self> {
@@ -92,7 +114,7 @@ impl Study {
                 .and_then(|cus| Ok([cus, traces.users(&scenario, Role::D2d)?]));
             let point = traced.and_then(|traced| Point::new(sweep.labels(index), scenario, traced));
             let point = point.map_err(|problem| expansion.blame(index, problem))?;
-            warnings.extend(timing_warnings::of_point(&point).into_iter().map(str::to_owned));
+            warnings.extend(timing_warnings::of_point(&point));
             warnings.extend(traces.cautions(&point, counted));
             points.push(point);
         }
@@ -106,7 +128,7 @@ impl Study {
             input_dir: on_disk.then(|| traces.input_dir(&base)),
             text: full_text(base, &sweep, &points).map_err(|flaw| document.error(flaw))?,
             points,
-            traces,
+            traces: Arc::new(traces),
             registry: registry.clone(),
             warnings: warnings.into_iter().collect(),
         })
@@ -122,8 +144,12 @@ struct Expansion<'a> {
 impl Expansion<'_> {
     fn scenario(&self, point: usize, registry: &Registry) -> Result<Scenario> {
         let decoded = self.sweep.apply(&self.document.root, point).and_then(|root| to_scenario(&root));
-        let scenario = decoded.map_err(|flaw| self.name_point(point, self.document.error(flaw)))?;
-        scenario.check(registry).map_err(|problem| self.blame(point, problem))?;
+        let mut scenario = decoded.map_err(|flaw| self.name_point(point, self.document.error(flaw)))?;
+        let added = scenario.search.add_finalists(&mut scenario.schemes, (point, self.sweep.point_count()));
+        added
+            .under("search")
+            .and_then(|()| scenario.check(registry))
+            .map_err(|problem| self.blame(point, problem))?;
         Ok(scenario)
     }
 

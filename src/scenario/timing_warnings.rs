@@ -4,7 +4,7 @@ use super::point::Point;
 use crate::metrics::Timing;
 use crate::scheme::{Family, SchemeSettings};
 
-pub fn of_point(point: &Point) -> Vec<&'static str> {
+pub fn of_point(point: &Point) -> Vec<String> {
     let Timing { warmup, total, frame, window, .. } = point.timing;
     let mut warnings = Vec::new();
     if point.timing.whole_windows() == 0 {
@@ -29,6 +29,10 @@ pub fn of_point(point: &Point) -> Vec<&'static str> {
                  too little; with several cells, make `time.warmup_s` two frames or more",
             );
     }
-    warnings.extend(point.scenario.schemes.values().filter_map(|scheme| scheme.caution(warmup, window)));
+    let caution = |scheme: &SchemeSettings| scheme.caution(warmup, window, point.timing.subframe.seconds());
     warnings
+        .into_iter()
+        .map(str::to_owned)
+        .chain(point.scenario.schemes.values().filter_map(caution))
+        .collect()
 }

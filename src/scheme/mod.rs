@@ -12,13 +12,17 @@ mod registry;
 mod saved;
 mod settings;
 
+pub use self::built_in::AverageSettings;
 pub use self::interface::Scheme;
 pub use self::mac::{
     Candidate, Couple, CuStatus, Frame, Guarantee, Lasting, Mac, MacSettings, MacUser, Offer, Planning,
     StepContext, Strongest, Subframe, UnderlayOptions, Utility,
 };
-pub use self::policy::{Policy, Threshold, Turn};
+pub use self::policy::{Deadline, Policy, Threshold, Tracking, Turn};
 pub use self::registry::{Parameters, Registry};
 pub use self::saved::SavedScheme;
-pub use self::settings::{Family, PairingSettings, SchemeSettings};
+pub use self::settings::{
+    Candidates, Family, PairingSettings, PerSubframeSettings, PolicySettings, Qos, SchemeSettings,
+    TwoTimescaleSettings,
+};
 pub use crate::link::{Count, ReportBits, Sharing, Signaling};

@@ -17,7 +17,7 @@ use crate::matching::Pairing;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Custom {
-    pub(super) name: String,
+    pub name: String,
     #[serde(default)]
     parameters: BTreeMap<String, f64>,
 }

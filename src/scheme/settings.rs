@@ -28,17 +28,17 @@ pub enum SchemeSettings {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct TwoTimescaleSettings {
-    pairing: PairingSettings,
-    policy: PolicySettings,
+    pub pairing: PairingSettings,
+    pub policy: PolicySettings,
     #[serde(skip_serializing_if = "is_one")]
-    report_every: u64,
+    pub report_every: u64,
     /// With packets, plans reserve time for this many times what a CU offers; 1 if not given.
     #[serde(skip_serializing_if = "Option::is_none")]
-    headroom: Option<f64>,
+    pub headroom: Option<f64>,
     #[serde(skip_serializing_if = "is_default")]
-    sharing: Sharing,
+    pub sharing: Sharing,
     #[serde(skip_serializing_if = "Option::is_none")]
-    report_bits: Option<ReportBits>,
+    pub report_bits: Option<ReportBits>,
 }
 
 impl Default for TwoTimescaleSettings {
@@ -57,18 +57,18 @@ impl Default for TwoTimescaleSettings {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct PerSubframeSettings {
-    pairing: PairingSettings,
-    qos: Qos,
+    pub pairing: PairingSettings,
+    pub qos: Qos,
     #[serde(skip_serializing_if = "is_one")]
-    report_every: u64,
+    pub report_every: u64,
     #[serde(skip_serializing_if = "is_one")]
-    match_every: u64,
+    pub match_every: u64,
     #[serde(skip_serializing_if = "is_default")]
-    candidates: Candidates,
+    pub candidates: Candidates,
     #[serde(skip_serializing_if = "is_default")]
-    sharing: Sharing,
+    pub sharing: Sharing,
     #[serde(skip_serializing_if = "Option::is_none")]
-    report_bits: Option<ReportBits>,
+    pub report_bits: Option<ReportBits>,
 }
 
 impl Default for PerSubframeSettings {
@@ -91,7 +91,7 @@ fn is_one(period: &u64) -> bool {
 
 /// How a per-subframe scheme looks after its CUs' quality of service.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-enum Qos {
+pub enum Qos {
     /// A matched CU gets its minimum in every subframe.
     #[default]
     Instant,
@@ -101,7 +101,7 @@ enum Qos {
 
 /// The pairs that a CU may be matched with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-enum Candidates {
+pub enum Candidates {
     #[default]
     All,
     Best(usize),
@@ -124,7 +124,7 @@ impl Default for PairingSettings {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-enum PolicySettings {
+pub enum PolicySettings {
     #[default]
     Threshold,
     Tracking(Tracking),
@@ -151,6 +151,11 @@ impl SchemeSettings {
             Self::PerSubframe(settings) => settings.build(registry)?,
             Self::Custom(custom) => registry.schemes.make(custom, "scheme")?,
         })
+    }
+
+    /// The scheme of Yuan et al.
+    pub fn of_the_paper() -> Self {
+        Self::TwoTimescale(TwoTimescaleSettings::default())
     }
 
     pub fn family(&self) -> Family {
@@ -273,24 +278,29 @@ impl SchemeSettings {
         self.custom_parts().into_iter().map(version).collect()
     }
 
-    /// A warning if the scheme cannot show its worth with this warm-up and outage window, in subframes.
-    pub fn caution(&self, warmup: u64, window: u64) -> Option<&'static str> {
+    /// A warning if the scheme cannot show its worth with this warm-up and outage window, in subframes of this length.
+    pub fn caution(&self, warmup: u64, window: u64, subframe_s: f64) -> Option<String> {
         match self {
-            Self::PerSubframe(PerSubframeSettings { qos: Qos::Average(_), .. }) if warmup < 500 => Some(
-                "`Average` is measured before its weights have settled; give it a `time.warmup_s` of 1,000 subframes or more",
-            ),
+            Self::PerSubframe(PerSubframeSettings { qos: Qos::Average(average), .. })
+                if 2 * warmup < average.settling_subframes(subframe_s) =>
+            {
+                Some(format!(
+                    "`Average` is measured before its weights have settled; give it a `time.warmup_s` of {} subframes or more",
+                    average.settling_subframes(subframe_s)
+                ))
+            }
             Self::TwoTimescale(TwoTimescaleSettings { policy: PolicySettings::Tracking(_), .. })
                 if window < 100 =>
             {
                 Some(
-                    "`Tracking` holds back much of an outage window this short; set `time.outage_window_subframes`",
+                    "`Tracking` holds back much of an outage window this short; set `time.outage_window_subframes`".to_owned(),
                 )
             }
             Self::PerSubframe(settings @ PerSubframeSettings { match_every: 1, report_every: 2.., .. })
                 if !matches!(settings.pairing, PairingSettings::Strongest(_)) =>
             {
                 Some(
-                    "a scheme that pairs in every subframe also reports in each; give it a `match_every` too",
+                    "a scheme that pairs in every subframe also reports in each; give it a `match_every` too".to_owned(),
                 )
             }
             _ => None,

@@ -4,6 +4,7 @@ mod accumulator;
 mod air_time;
 mod attachment;
 mod baseline;
+mod bound;
 mod cell;
 mod instance;
 mod logging;
@@ -17,5 +18,6 @@ mod step;
 mod user;
 mod world;
 
+pub use self::bound::{bound, has_bound};
 pub use self::observer::{FrameRow, GeometryRow, Log, Observer, PayoffRow, Row, SubframeRow, UnderlayRow};
 pub use self::replication::{Delivery, Replication, UnderlayDelivery};

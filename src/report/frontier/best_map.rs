@@ -89,7 +89,7 @@ pub fn figure(summary: &Summary, frontier: &Frontier) -> Result<Option<Figure>> 
         Ok(())
     })?;
     let caption = format!(
-        "In each case, the variant with the highest D2D sum rate among those that keep the CUs' promise. {}",
+        "In each case, the variant with the highest D2D sum rate among those that keep the CUs' promise and any limits. {}",
         words::picking(frontier)
     );
     Ok(Some(Figure { name: "best_variant", caption, svg, wide: size.0 > 1000 }))

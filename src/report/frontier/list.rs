@@ -73,7 +73,7 @@ impl<'a> List<'a> {
             ],
         };
         let footnote = match all - numbered.len() {
-            _ if all == 0 => Some("None keeps the CUs' promise.".to_owned()),
+            _ if all == 0 => Some("All variants are out.".to_owned()),
             0 => None,
             others => Some(format!("{others} smaller steps have no number.")),
         };

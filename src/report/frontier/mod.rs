@@ -4,16 +4,19 @@
 //! one setting of the swept keys that touch it.
 
 mod best_map;
+mod bound;
 mod labels;
 mod list;
 mod palette;
 mod plot;
 mod selection;
 pub mod tables;
+pub mod trials;
 mod variants;
 pub mod words;
 
-pub use self::selection::Frontier;
+pub use self::selection::{Case, Frontier};
+pub use self::variants::is_scheme_key;
 use super::figure::Figure;
 use super::summary::Summary;
 use crate::error::Result;

@@ -21,7 +21,7 @@ const FAMILIES: [&str; 4] = ["two_timescale", "per_subframe", "direct", "custom"
 
 impl<'a> Palette<'a> {
     pub fn new(summary: &'a Summary) -> Self {
-        let is_by_family = summary.schemes.len() > MOST_COLOURS;
+        let is_by_family = summary.schemes.len() > MOST_COLOURS || summary.is_search();
         let names: IndexSet<&str> =
             if is_by_family { FAMILIES.into() } else { summary.schemes.iter().map(String::as_str).collect() };
         Self { styles: Style::of_schemes(names.iter().copied()), names, is_by_family }

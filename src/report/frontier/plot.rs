@@ -3,10 +3,11 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
+use super::bound::Bound;
 use super::labels::{self, Area};
 use super::list::{Columns, GAP, List, Row};
 use super::palette::Palette;
-use super::selection::{Case, Frontier, Variant};
+use super::selection::{Case, Frontier, TIMESCALES, Variant};
 use super::words;
 use crate::error::Result;
 use crate::report::axis::Axis;
@@ -31,9 +32,12 @@ pub fn figure(summary: &Summary, frontier: &Frontier) -> Result<Option<Figure>> 
     if !variants().any(|variant| variant.bits.mean > 0.0) {
         return Ok(None);
     }
-    let x = Axis::log("Signaling (bits/subframe)", variants().map(|variant| variant.bits.mean));
-    let top =
-        variants().map(|variant| variant.rate.mean + variant.rate.ci95.unwrap_or(0.0)).fold(0.0, f64::max);
+    let budgets = || cases.iter().filter_map(|case| case.limits.budget);
+    let x =
+        Axis::log("Signaling (bits/subframe)", variants().map(|variant| variant.bits.mean).chain(budgets()));
+    let bounds = || cases.iter().filter_map(|case| case.bound?.estimate()).map(|bound| bound.mean);
+    let rates = variants().map(|variant| variant.rate.mean + variant.rate.ci95.unwrap_or(0.0));
+    let top = rates.chain(bounds()).fold(0.0, f64::max);
     // The room above the highest point is for its number.
     let y = Axis::linear("D2D sum rate (bit/s/Hz)", [0.0, top * 1.08]);
 
@@ -45,16 +49,23 @@ pub fn figure(summary: &Summary, frontier: &Frontier) -> Result<Option<Figure>> 
     let frame = PlotFrame::new(&x, &y, (PLOT.0, height), titles).with_side(columns.width());
 
     let mut entries: Vec<Entry> = Vec::new();
-    for (label, style) in
-        variants().filter(|variant| variant.keeps_promise).map(|variant| palette.of(variant))
-    {
+    for (label, style) in variants().filter(|variant| variant.is_in()).map(|variant| palette.of(variant)) {
         if entries.iter().all(|entry| entry.label != label) {
             entries.push(Entry::marker(style, label));
         }
     }
-    if variants().any(|variant| !variant.keeps_promise) {
+    if variants().any(|variant| !variant.keeps_promise()) {
         entries.push(Entry::marker(Style::cross(), "breaks the CUs' promise"));
     }
+    if variants().any(|variant| variant.keeps_promise() && !variant.is_in()) {
+        entries.push(Entry::marker(Style::beyond_limits(), "is over a limit"));
+    }
+    if frontier.is_search && variants().any(|variant| variant.is_the_papers) {
+        entries.push(Entry::marker(Style::ring(), "the paper's scheme"));
+    }
+    let guide = |style: Style, label: &str| Entry { style, joined: true, label: label.to_owned() };
+    entries.extend(bounds().next().map(|_| guide(Style::guide(), "upper bound")));
+    entries.extend(budgets().next().map(|_| guide(Style::limit(), "budget")));
     let mut notes = Vec::new();
     if count < all.len() {
         notes.push(format!("{count} of {} cases; frontier.csv has them all.", all.len()));
@@ -67,6 +78,17 @@ pub fn figure(summary: &Summary, frontier: &Frontier) -> Result<Option<Figure>> 
         let (corner, size) = frame.plot_area();
         let plot =
             Area { middle: (corner.0 + size.0 / 2, corner.1 + size.1 / 2), reach: (size.0 / 2, size.1 / 2) };
+        if let Some(bound) = cases[place].bound.and_then(Bound::estimate) {
+            Style::guide()
+                .line(canvas, vec![to_pixel(x.range.start, bound.mean), to_pixel(x.range.end, bound.mean)])?;
+        }
+        if let Some(budget) = cases[place].limits.budget {
+            Style::limit()
+                .line(canvas, vec![to_pixel(budget, y.range.start), to_pixel(budget, y.range.end)])?;
+        }
+        if frontier.is_search {
+            draw_timescales(canvas, cases[place], &palette, &to_pixel)?;
+        }
         draw_variants(canvas, cases[place], &palette, &to_pixel)?;
         draw_numbers(canvas, cases[place], &lists[place], plot, &to_pixel)?;
         lists[place].draw(canvas, (corner.0 + size.0 + 2 * GAP, corner.1), &columns, &palette)
@@ -78,6 +100,24 @@ pub fn figure(summary: &Summary, frontier: &Frontier) -> Result<Option<Figure>> 
         words::promise(frontier)
     );
     Ok(Some(Figure { name: "frontier", caption, svg, wide: true }))
+}
+
+/// A line through the unbeaten variants of each timescale, and a ring about the paper's scheme.
+fn draw_timescales(
+    canvas: &Canvas<'_>,
+    case: &Case,
+    palette: &Palette<'_>,
+    to_pixel: &dyn Fn(f64, f64) -> Pixel,
+) -> Drawn {
+    let pixel = |variant: &Variant| to_pixel(variant.bits.mean, variant.rate.mean);
+    for (family, _) in TIMESCALES {
+        let unbeaten = case.unbeaten_of(family);
+        if let Some(first) = unbeaten.first() {
+            palette.of(first).1.pale().line(canvas, unbeaten.into_iter().map(pixel).collect())?;
+        }
+    }
+    let paper = case.variants.iter().find(|variant| variant.is_the_papers);
+    paper.map_or(Ok(()), |paper| Style::ring().marker(canvas, pixel(paper), 8.0))
 }
 
 fn draw_variants(
@@ -104,8 +144,10 @@ fn draw_variants(
     };
     let has_room = case.variants.len() <= MOST_INTERVALS;
     for (place, variant) in case.variants.iter().enumerate() {
-        if !variant.keeps_promise {
+        if !variant.keeps_promise() {
             draw(variant, Style::cross(), 7.0, has_room)?;
+        } else if !variant.is_in() {
+            draw(variant, Style::beyond_limits(), 7.0, has_room)?;
         } else if !case.frontier.contains(&place) {
             draw(variant, palette.of(variant).1.pale(), 7.0, has_room)?;
         }

@@ -2,8 +2,10 @@
 
 use std::fmt::Write;
 
-use super::selection::{Case, Frontier, Variant};
+use super::bound::Bound;
+use super::selection::{Case, Frontier, TIMESCALES, Variant};
 use super::variants::is_scheme_key;
+use super::words;
 use crate::metrics::Metric;
 use crate::output::{Maybe, files, quoted};
 use crate::report::numbers::{cell, fixed};
@@ -14,8 +16,12 @@ use crate::report::table::Table;
 pub fn csv(summary: &Summary, frontier: &Frontier) -> String {
     let keys = &summary.manifest.swept_keys;
     let key_columns: String = keys.iter().map(|key| quoted(key) + ",").collect();
-    let mut text =
-        format!("{}{key_columns}{}\n", files::FRONTIER_FIRST_COLUMNS, files::FRONTIER_LAST_COLUMNS);
+    let mut text = format!(
+        "{}{key_columns}{}{}\n",
+        files::FRONTIER_FIRST_COLUMNS,
+        files::FRONTIER_LAST_COLUMNS,
+        files::FRONTIER_ADDED_COLUMNS
+    );
     for (number, case) in frontier.cases.iter().enumerate() {
         for (place, variant) in case.variants.iter().enumerate() {
             _ = write!(text, "{number},{},", variant.point);
@@ -29,8 +35,10 @@ pub fn csv(summary: &Summary, frontier: &Frontier) -> String {
                 _ = write!(text, "{mean},{},", Maybe(estimate.and_then(|estimate| estimate.ci95)));
             }
             let is_best = case.frontier.last() == Some(&place);
-            let flags = [variant.keeps_promise, case.frontier.contains(&place), is_best].map(u8::from);
-            _ = writeln!(text, "{},{},{},{}", variant.rate.n, flags[0], flags[1], flags[2]);
+            let flags = [variant.keeps_promise(), case.frontier.contains(&place), is_best].map(u8::from);
+            let bound = Maybe(case.bound.and_then(Bound::estimate).map(|bound| bound.mean));
+            let why_not = Maybe(variant.why_not().map(|reason| quoted(&reason)));
+            _ = writeln!(text, "{},{},{},{},{bound},{why_not}", variant.rate.n, flags[0], flags[1], flags[2]);
         }
     }
     text
@@ -65,12 +73,66 @@ pub fn budgets(frontier: &Frontier, most: usize) -> Table {
     table
 }
 
+/// Up to `most` of the variants that are in, from the best down.
+pub fn leaders(frontier: &Frontier, most: usize) -> Table {
+    let mut table = Table::new(&frontier.case_keys, &["variant"], NUMBERS);
+    for case in &frontier.cases {
+        let mut variants = Vec::from_iter(case.variants.iter().filter(|variant| variant.is_in()));
+        variants.sort_by(|a, b| b.picking_rate.total_cmp(&a.picking_rate));
+        variants.into_iter().take(most).for_each(|variant| table.push(&case.labels, row_of(variant)));
+    }
+    table
+}
+
+/// The best two-timescale and the best per-subframe variant for each budget, with their names or without. It has no rows
+/// unless some budget has both.
+pub fn timescales(frontier: &Frontier, has_names: bool) -> Table {
+    let names: &[&str] = if has_names { &["budget", "two timescales", "per subframe"] } else { &["budget"] };
+    let numbers = [
+        ("two timescales", "bit/s/Hz"),
+        ("per subframe", "bit/s/Hz"),
+        ("per subframe gives", "95% interval"),
+    ];
+    let mut table = Table::new(&frontier.case_keys, names, numbers);
+    let mut has_both = false;
+    for case in &frontier.cases {
+        for budget in case.budgets() {
+            let bests = TIMESCALES.map(|(family, _)| case.best_within(Some(family), budget));
+            has_both |= bests.iter().all(Option::is_some);
+            let names = bests
+                .iter()
+                .filter(|_| has_names)
+                .map(|best| best.map_or("-".to_owned(), |best| best.name.clone()));
+            let rates = bests.map(|best| cell(best.map(|best| best.rate), Metric::D2dSumRate.name(), 1.0));
+            let lead = bests[1].zip(bests[0]).and_then(|(fast, slow)| words::lead(fast, slow));
+            let cells = [format!("{} bits", words::budget(budget))].into_iter().chain(names).chain(rates);
+            table.push(&case.labels, cells.chain([lead.unwrap_or_else(|| "-".to_owned())]));
+        }
+    }
+    table.rows.retain(|_| has_both);
+    table
+}
+
+/// Each variant that is out, and why.
+pub fn ruled_out(frontier: &Frontier) -> Table {
+    let mut table = Table::new(&frontier.case_keys, &["variant", "why it is out"], []);
+    for case in &frontier.cases {
+        for variant in &case.variants {
+            variant
+                .why_not()
+                .into_iter()
+                .for_each(|reason| table.push(&case.labels, [variant.name.clone(), reason]));
+        }
+    }
+    table
+}
+
 /// The best variant of each case.
 pub fn best(frontier: &Frontier) -> Table {
     let numbers = NUMBERS.into_iter().chain([("lead", "over the next")]);
     let mut table = Table::new(&frontier.case_keys, &["best variant"], numbers);
     for case in &frontier.cases {
-        let mut row = case.best().map_or_else(|| vec!["none keeps the promise".to_owned()], row_of);
+        let mut row = case.best().map_or_else(|| vec![words::no_winner(case)], row_of);
         row.resize(1 + NUMBERS.len(), "-".to_owned());
         row.push(lead(case).unwrap_or_else(|| "-".to_owned()));
         table.push(&case.labels, row);

@@ -74,6 +74,11 @@ impl AverageSettings {
         self.time_constant_s.map_or(self.step, |time_constant_s| (subframe_s / time_constant_s).min(1.0))
     }
 
+    /// How long the weights take to settle: five times the time constant.
+    pub fn settling_subframes(&self, subframe_s: f64) -> u64 {
+        (5.0 / self.step(subframe_s)).round() as u64
+    }
+
     fn max_weight(&self, rate: f64) -> f64 {
         if rate > 0.0 { self.max_worth_bps_hz / rate.max(1e-9) } else { 0.0 }
     }

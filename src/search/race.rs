@@ -1,0 +1,309 @@
+//! The search in one case: local search on short trials, with more trials for close calls.
+//!
+//! There is a *contest* for each timescale and budget, so both sides are tuned alike. In each round, a contest has the
+//! neighbours of its leader tried, and gives its closest rivals twice the trials. All contests share what is found.
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::grid::{Axis, Grid, Kind, Variant};
+use super::moves::Moves;
+use super::record::Record;
+use crate::mobility::Role;
+use crate::report::promise::Promise;
+use crate::report::{Limits, budgets_between};
+use crate::scenario::{FINALISTS, Point};
+use crate::scheme::{Family, Guarantee};
+
+/// The trials that each variant gets at first.
+const FIRST_TRIALS: u64 = 2;
+/// The most trials of one variant, and of all: without a budget, and with one.
+const MOST_TRIALS: [(u64, u64); 2] = [(8, 1000), (16, 600)];
+/// A grid of up to this many variants is tried whole.
+const SMALL_GRID: usize = 100;
+/// A lead in D2D rate of less than this share is not worth further trials, nor a further finalist.
+const SLIGHT: f64 = 0.005;
+const WORTH_A_FINALIST: f64 = 0.02;
+/// The rivals that get more trials in one round of a contest, and that go into the final if there is a budget.
+const RIVALS: usize = 3;
+/// The finalists of a whole frontier, not counting those that a budget's contest needs.
+const USUAL_FINALISTS: usize = 20;
+
+#[derive(Clone, Copy)]
+struct Contest {
+    family: Family,
+    budget: f64,
+}
+
+type Entrant<'a> = (Variant, &'a Record);
+
+pub struct Race {
+    pub grid: Grid,
+    /// In the order in which they were first tried.
+    pub records: IndexMap<Variant, Record>,
+    pub limits: Limits,
+    promise: Promise,
+    /// From the smallest budget up.
+    contests: Vec<Contest>,
+    first_trials: u64,
+    most_trials: u64,
+    /// The most trials of all variants together.
+    pub effort: u64,
+    /// With packets, a policy that serves the CUs sooner may also give the pairs more.
+    has_packets: bool,
+}
+
+impl Race {
+    pub fn new(point: &Point) -> Self {
+        let (grid, radio, search) = (Grid::new(point), &point.scenario.radio, &point.scenario.search);
+        let limits = Limits { budget: search.budget, max_outage: search.max_outage };
+        let mut contests = Vec::new();
+        for kind in [Kind::TwoTimescale, Kind::Average].into_iter().filter(|&kind| grid.count(kind) > 0) {
+            let last = |variant: Variant, axis| variant.with(axis, grid.length(axis).saturating_sub(1));
+            let fewest = grid.guess_bits(last(Variant::first(kind), Axis::Period));
+            let most =
+                grid.guess_bits([Axis::Bits, Axis::Candidates].into_iter().fold(Variant::first(kind), last));
+            let mut budgets = budgets_between(fewest, most);
+            budgets.pop();
+            budgets.push(f64::INFINITY);
+            let budgets = limits.budget.map_or(budgets, |budget| vec![budget]);
+            contests.extend(budgets.into_iter().map(|budget| Contest { family: kind.family(), budget }));
+        }
+        // One trial of a network has as many cells' worth of users.
+        let scaled = |trials: u64| (trials as f64 / (point.cells() as f64).sqrt()).ceil() as u64;
+        let (most_trials, effort) = MOST_TRIALS[usize::from(limits.budget.is_some())];
+        let covers_own_links = radio.guarantee == Guarantee::NoWorseThanDirect;
+        Self {
+            records: IndexMap::new(),
+            limits,
+            promise: Promise { min_rate: radio.min_rate_bps_hz, covers_own_links, may_drop: false },
+            contests,
+            first_trials: scaled(FIRST_TRIALS),
+            most_trials: scaled(most_trials).max(2),
+            effort: scaled(effort),
+            has_packets: point.has_packets(Role::Cu),
+            grid,
+        }
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.records.values().map(|record| record.trials).sum()
+    }
+
+    /// Takes in all trials that a variant has had.
+    pub fn record<'a>(&mut self, variant: Variant, trials: impl Iterator<Item = &'a Vec<Option<f64>>>) {
+        self.records.insert(variant, Record::new(trials, self.promise, self.limits));
+    }
+
+    /// The variants that are to have more trials, each with its new number of them. It is empty when the search is over.
+    pub fn next_round(&self) -> IndexMap<Variant, u64> {
+        let noise = self.noise();
+        let mut wishes: Vec<Vec<(Variant, u64)>> =
+            if self.records.is_empty() && self.grid.size() <= SMALL_GRID {
+                vec![self.untried(self.grid.variants())]
+            } else {
+                self.contests.iter().map(|&contest| self.wishes(contest, noise)).collect()
+            };
+        // The contests take turns, so that none is left out when the effort is spent.
+        wishes.iter_mut().for_each(|wishes| wishes.reverse());
+        let (mut round, mut left) = (IndexMap::new(), self.effort.saturating_sub(self.spent()));
+        while left > 0 && wishes.iter().any(|wishes| !wishes.is_empty()) {
+            for (variant, trials) in wishes.iter_mut().filter_map(Vec::pop) {
+                let had =
+                    round.get(&variant).copied().or(self.records.get(&variant).map(|record| record.trials));
+                if trials > had.unwrap_or(0) {
+                    left = left.saturating_sub(trials - had.unwrap_or(0));
+                    round.insert(variant, trials);
+                }
+            }
+        }
+        round
+    }
+
+    /// What one contest would have tried next, the most urgent first.
+    fn wishes(&self, contest: Contest, noise: f64) -> Vec<(Variant, u64)> {
+        let moves = Moves { grid: &self.grid, budget: contest.budget };
+        let starts = self.untried(moves.starts(contest.family));
+        if !starts.is_empty() {
+            return starts;
+        }
+        let leader = self.leader(contest);
+        let mut neighbours = Vec::new();
+        if let Some((variant, record)) = leader {
+            neighbours.extend(moves.bolder(variant, record.bits));
+            if self.has_packets || !record.is_safe {
+                neighbours.extend(moves.safer(variant, record.bits));
+            }
+        }
+        let miss = self.nearest_miss(contest, leader.map(|(_, record)| record));
+        if let Some((variant, record)) = miss {
+            neighbours.extend(moves.safer(variant, record.bits));
+            if leader.is_none() {
+                neighbours.extend(moves.bolder(variant, record.bits));
+            }
+        }
+        // What leads with half or twice the bits may do so here too, with another period.
+        let is_next = |other: &&Contest| {
+            other.family == contest.family && [0.5, 2.0].contains(&(other.budget / contest.budget))
+        };
+        for (variant, record) in self.contests.iter().filter(is_next).filter_map(|&other| self.leader(other))
+        {
+            neighbours.extend(moves.within_budget(variant, record.bits));
+        }
+        let mut wishes = self.untried(neighbours);
+        // The close calls wait until the leader has no new neighbours.
+        if wishes.is_empty() {
+            let rivals = leader.map(|leader| self.rivals(contest, leader, noise)).unwrap_or_default();
+            let doubled = |(variant, record): Entrant<'_>| (variant, self.most_trials.min(2 * record.trials));
+            let open = rivals.into_iter().filter(|(_, record)| record.trials < self.most_trials);
+            wishes.extend(open.take(RIVALS).map(doubled));
+            let is_close_miss =
+                |(_, record): &Entrant<'_>| record.verdict.shortfall * (record.trials as f64).sqrt() < 0.05;
+            wishes.extend(miss.filter(is_close_miss).map(doubled));
+            if let Some((variant, record)) = leader {
+                let least = if record.is_safe { 2 * self.first_trials } else { 2 * record.trials };
+                wishes.push((
+                    variant,
+                    wishes.iter().map(|wish| wish.1).fold(least, u64::max).min(self.most_trials),
+                ));
+                wishes.rotate_right(1);
+            }
+        }
+        wishes
+    }
+
+    fn untried(&self, variants: Vec<Variant>) -> Vec<(Variant, u64)> {
+        variants
+            .into_iter()
+            .filter(|variant| !self.records.contains_key(variant))
+            .map(|variant| (variant, self.first_trials))
+            .collect()
+    }
+
+    fn entrants(&self, contest: Contest) -> impl Iterator<Item = Entrant<'_>> {
+        let all = self.records.iter().map(|(&variant, record)| (variant, record));
+        all.filter(move |(variant, record)| {
+            variant.kind.family() == contest.family && record.bits <= contest.budget
+        })
+    }
+
+    fn leader(&self, contest: Contest) -> Option<Entrant<'_>> {
+        best_of(self.entrants(contest).filter(|(_, record)| record.is_in(contest.budget)))
+    }
+
+    /// Of the variants that are out and would otherwise beat the leader, the one that is out by the least.
+    fn nearest_miss(&self, contest: Contest, leader: Option<&Record>) -> Option<Entrant<'_>> {
+        let is_miss = |(_, record): &Entrant<'_>| {
+            record.verdict.breach.is_some()
+                && leader.is_none_or(|leader| record.lead_over(leader) > WORTH_A_FINALIST)
+        };
+        self.entrants(contest)
+            .filter(is_miss)
+            .min_by(|a, b| a.1.verdict.shortfall.total_cmp(&b.1.verdict.shortfall))
+    }
+
+    /// The variants that may yet be more than slightly better than the leader, the likeliest first.
+    fn rivals(&self, contest: Contest, leader: Entrant<'_>, noise: f64) -> Vec<Entrant<'_>> {
+        let hope = |record: &Record| {
+            record.lead_over(leader.1) + 1.5 * noise / (record.trials.min(leader.1.trials) as f64).sqrt()
+        };
+        let is_rival = |&(variant, record): &Entrant<'_>| {
+            variant != leader.0 && record.is_in(contest.budget) && hope(record) > SLIGHT
+        };
+        let mut rivals = Vec::from_iter(self.entrants(contest).filter(is_rival));
+        rivals.sort_by(|a, b| hope(b.1).total_cmp(&hope(a.1)));
+        rivals
+    }
+
+    /// The standard deviation of a variant's lead over a close rival in one trial. Two trials say little about it, so it
+    /// is pooled over all leaders and their rivals.
+    fn noise(&self) -> f64 {
+        let (mut squares, mut freedom) = (0.02 * 0.02, 1.0);
+        for &contest in &self.contests {
+            let Some((_, leader)) = self.leader(contest) else { continue };
+            for (_, record) in self
+                .entrants(contest)
+                .filter(|(_, record)| (1e-9..0.05).contains(&record.lead_over(leader).abs()))
+            {
+                let paired = record.against(leader);
+                let Some((_, rate)) = paired.means().filter(|&(_, rate)| rate > 0.0) else { continue };
+                squares += paired.difference.squares() / (rate * rate);
+                freedom += paired.difference.count() as f64 - 1.0;
+            }
+        }
+        f64::sqrt(squares / freedom)
+    }
+
+    /// The variants that run in full, by timescale and from the fewest bits to the most.
+    pub fn finalists(&self) -> Vec<Variant> {
+        let mut finalists: IndexSet<Variant> = IndexSet::new();
+        let gain = |finalists: &IndexSet<Variant>, record: &Record, contest: Contest| {
+            let chosen = self
+                .entrants(contest)
+                .filter(|(variant, other)| finalists.contains(variant) && other.is_in(contest.budget));
+            chosen.map(|(_, other)| record.lead_over(other)).fold(1.0, f64::min)
+        };
+        for &contest in &self.contests {
+            let is_last = self.limits.budget.is_some() || contest.budget.is_infinite();
+            let Some((variant, record)) = self.leader(contest) else {
+                // The nearest miss tells the user why.
+                let thriftiest = || {
+                    self.entrants(Contest { budget: f64::INFINITY, ..contest })
+                        .min_by(|a, b| a.1.bits.total_cmp(&b.1.bits))
+                };
+                finalists.extend(
+                    self.nearest_miss(contest, None)
+                        .or_else(thriftiest)
+                        .filter(|_| is_last)
+                        .map(|(variant, _)| variant),
+                );
+                continue;
+            };
+            if gain(&finalists, record, contest) > if is_last { SLIGHT } else { WORTH_A_FINALIST / 2.0 } {
+                finalists.insert(variant);
+                if !record.is_safe {
+                    let safe = self
+                        .entrants(contest)
+                        .filter(|(_, record)| record.is_safe && record.is_in(contest.budget));
+                    finalists.extend(best_of(safe).map(|(variant, _)| variant));
+                }
+            }
+            if self.limits.budget.is_some() {
+                let mut rivals = Vec::from_iter(
+                    self.entrants(contest)
+                        .filter(|(other, record)| *other != variant && record.is_in(contest.budget)),
+                );
+                let doubt = self.noise();
+                let standing =
+                    |other: &Record| other.lead_over(record) - doubt / (other.trials as f64).sqrt();
+                rivals.retain(|(_, other)| other.lead_over(record) > -2.0 * WORTH_A_FINALIST);
+                rivals.sort_by(|a, b| standing(b.1).total_cmp(&standing(a.1)));
+                finalists.extend(rivals.into_iter().take(RIVALS).map(|(variant, _)| variant));
+            }
+        }
+        // Between the budgets of the contests, the largest steps of the frontier are filled in.
+        while self.limits.budget.is_none() && finalists.len() < USUAL_FINALISTS {
+            let step = |(&variant, record): (&Variant, &Record)| {
+                let families = [Family::TwoTimescale, Family::PerSubframe];
+                let gains =
+                    families.map(|family| gain(&finalists, record, Contest { family, budget: record.bits }));
+                record.verdict.breach.is_none().then_some((variant, gains[0].min(gains[1])))
+            };
+            match self.records.iter().filter_map(step).reduce(|a, b| if b.1 > a.1 { b } else { a }) {
+                Some((variant, gain)) if gain > WORTH_A_FINALIST && finalists.insert(variant) => {}
+                _ => break,
+            }
+        }
+        let mut finalists = Vec::from_iter(finalists.into_iter().take(FINALISTS - 1));
+        let order = |variant: &Variant| (variant.kind != Kind::TwoTimescale, self.records[variant].bits);
+        finalists.sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
+        finalists
+    }
+}
+
+/// The entrant with the highest D2D sum rate. Those with more trials are set against each other first, and of two that
+/// are level the one with fewer bits stands.
+fn best_of<'a>(entrants: impl Iterator<Item = Entrant<'a>>) -> Option<Entrant<'a>> {
+    let mut entrants = Vec::from_iter(entrants);
+    entrants.sort_by(|a, b| b.1.trials.cmp(&a.1.trials).then(a.1.bits.total_cmp(&b.1.bits)));
+    entrants.into_iter().reduce(|best, other| if other.1.lead_over(best.1) > 0.0 { other } else { best })
+}
