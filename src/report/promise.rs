@@ -15,7 +15,7 @@ pub const CU_DIRECT_RATE: &str = "cu_direct_rate";
 /// The share of a promised rate that may be missing.
 pub const TOLERANCE: f64 = 0.01;
 /// A mean that misses by this share breaks the promise however wide its interval, so noise is no excuse.
-const GROSS_SHORTFALL: f64 = 0.02;
+pub const GROSS_SHORTFALL: f64 = 0.02;
 
 /// Whether the mean of `rates` is below that of `promised` by more than the tolerance, beyond noise.
 fn is_clearly_short(rates: &Values, promised: &Values) -> bool {

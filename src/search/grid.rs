@@ -11,7 +11,7 @@ use crate::scheme::{
 const PERIODS: [u64; 19] = [1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 25, 30, 40, 50, 70, 100];
 /// The bits from CU to BS, CU to DT, DT to BS and DT to DR. Of 25 such sets, these gave the most rate for their bits in the
 /// paper's cell: on `Shannon` at 1.4 and 30 m/s, and with prediction and HARQ.
-const REPORT_BITS: [[u32; 4]; 12] = [
+const COARSE_BITS: [[u32; 4]; 8] = [
     [0, 0, 0, 0],
     [1, 0, 0, 0],
     [1, 0, 1, 0],
@@ -20,11 +20,10 @@ const REPORT_BITS: [[u32; 4]; 12] = [
     [2, 1, 2, 0],
     [2, 2, 2, 0],
     [3, 2, 2, 0],
-    [2, 2, 2, 1],
-    [4, 3, 3, 0],
-    [3, 3, 3, 1],
-    [4, 4, 4, 2],
 ];
+/// Those that follow on `Shannon`, where the pairs' own links gain from reports, and with MCSs, where the CUs' do.
+const FINER_BITS: [[[u32; 4]; 3]; 2] =
+    [[[2, 2, 2, 1], [3, 2, 2, 2], [3, 3, 3, 2]], [[3, 3, 3, 0], [4, 3, 3, 0], [4, 4, 4, 0]]];
 const SHORTLISTS: [usize; 7] = [1, 2, 3, 4, 6, 8, 12];
 const REPORTS_A_MATCHING: [u64; 5] = [1, 2, 4, 8, 16];
 const STEPS: [f64; 5] = [0.001, 0.002, 0.005, 0.01, 0.02];
@@ -133,7 +132,8 @@ impl Grid {
             let coarse = |[cu_bs, cu_dt, dt_bs, dt_dr]: [u32; 4]| {
                 Some(ReportBits { cu_bs, cu_dt, dt_bs, dt_dr, ..Default::default() })
             };
-            report_bits.splice(..0, REPORT_BITS.map(coarse));
+            let finer = FINER_BITS[usize::from(!point.scenario.radio.link.is_shannon())];
+            report_bits.splice(..0, COARSE_BITS.into_iter().chain(finer).map(coarse));
         }
         let tracking = TRACKING_RESERVES
             .map(|reserve| PolicySettings::Tracking(Tracking { reserve, ..Default::default() }));

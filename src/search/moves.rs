@@ -34,7 +34,7 @@ impl Moves<'_> {
             starts.extend((self.grid.count(kind) > 0).then(|| self.fitted(start(kind), 1.0)));
         }
         // If none fits, the thriftiest shows how far off the budget is.
-        let thriftiest = starts.first().and_then(|_| Some(Variant::first(starts.first()?.kind)));
+        let thriftiest = starts.first().map(|start| Variant::first(start.kind));
         starts.retain(|&start| self.grid.guess_bits(start) <= self.budget);
         if starts.is_empty() {
             thriftiest.map(|start| self.fitted(start, 1.0)).into_iter().collect()
@@ -45,7 +45,8 @@ impl Moves<'_> {
 
     /// The variants next to one that sends `bits`, which might give the pairs more.
     pub fn bolder(&self, variant: Variant, bits: f64) -> Vec<Variant> {
-        let mut changed = self.policies(variant);
+        let mut changed = self.along(variant, Axis::Policy, &[-1, 1]);
+        changed.push(variant.with(Axis::Policy, 0));
         changed.extend(self.along(variant, Axis::Bits, &[-1, 1, -2, 2]));
         changed.extend(
             [Axis::Candidates, Axis::ReportsAMatching]
@@ -69,7 +70,9 @@ impl Moves<'_> {
 
     /// The variants next to it that might serve the CUs better.
     pub fn safer(&self, variant: Variant, bits: f64) -> Vec<Variant> {
-        let mut changed = self.policies(variant);
+        let mut changed = Vec::from_iter(
+            (0..self.grid.length(Axis::Policy)).map(|place| variant.with(Axis::Policy, place)),
+        );
         changed.extend(
             [Axis::Step, Axis::Reserve, Axis::Headroom]
                 .iter()
@@ -82,11 +85,6 @@ impl Moves<'_> {
     /// The same variant with the shortest period that fits.
     pub fn within_budget(&self, variant: Variant, bits: f64) -> Vec<Variant> {
         self.refitted(variant, bits, vec![variant])
-    }
-
-    fn policies(&self, variant: Variant) -> Vec<Variant> {
-        let all = (0..self.grid.length(Axis::Policy)).map(|place| variant.with(Axis::Policy, place));
-        all.filter(|&other| other != variant).collect()
     }
 
     fn along(&self, variant: Variant, axis: Axis, offsets: &[isize]) -> Vec<Variant> {

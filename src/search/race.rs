@@ -1,7 +1,8 @@
 //! The search in one case: local search on short trials, with more trials for close calls.
 //!
-//! There is a *contest* for each timescale and budget, so both sides are tuned alike. In each round, a contest has the
-//! neighbours of its leader tried, and gives its closest rivals twice the trials. All contests share what is found.
+//! There is a *contest* for each timescale and budget, so both sides are tuned alike. In each round, a contest gives the
+//! new neighbours of its leader one trial, or else its closest rivals twice the trials.
+//! All contests share what is found.
 
 use indexmap::{IndexMap, IndexSet};
 
@@ -14,19 +15,23 @@ use crate::report::{Limits, budgets_between};
 use crate::scenario::{FINALISTS, Point};
 use crate::scheme::{Family, Guarantee};
 
-/// The trials that each variant gets at first.
-const FIRST_TRIALS: u64 = 2;
 /// The most trials of one variant, and of all: without a budget, and with one.
-const MOST_TRIALS: [(u64, u64); 2] = [(8, 1000), (16, 600)];
+const MOST_TRIALS: [(u64, u64); 2] = [(8, 700), (16, 400)];
+/// Once this share of all trials is spent, the rest go to close calls.
+const EXPLORING_SHARE: f64 = 0.75;
 /// A grid of up to this many variants is tried whole.
 const SMALL_GRID: usize = 100;
 /// A lead in D2D rate of less than this share is not worth further trials, nor a further finalist.
 const SLIGHT: f64 = 0.005;
 const WORTH_A_FINALIST: f64 = 0.02;
+/// A variant that is out by less than this share in one trial may be so by chance.
+const NARROW_MISS: f64 = 0.05;
+/// The fewest trials that a leader ends with.
+const LEADERS_TRIALS: u64 = 4;
 /// The rivals that get more trials in one round of a contest, and that go into the final if there is a budget.
 const RIVALS: usize = 3;
 /// The finalists of a whole frontier, not counting those that a budget's contest needs.
-const USUAL_FINALISTS: usize = 20;
+const USUAL_FINALISTS: usize = 18;
 
 #[derive(Clone, Copy)]
 struct Contest {
@@ -44,7 +49,6 @@ pub struct Race {
     promise: Promise,
     /// From the smallest budget up.
     contests: Vec<Contest>,
-    first_trials: u64,
     most_trials: u64,
     /// The most trials of all variants together.
     pub effort: u64,
@@ -77,7 +81,6 @@ impl Race {
             limits,
             promise: Promise { min_rate: radio.min_rate_bps_hz, covers_own_links, may_drop: false },
             contests,
-            first_trials: scaled(FIRST_TRIALS),
             most_trials: scaled(most_trials).max(2),
             effort: scaled(effort),
             has_packets: point.has_packets(Role::Cu),
@@ -127,20 +130,24 @@ impl Race {
             return starts;
         }
         let leader = self.leader(contest);
-        let mut neighbours = Vec::new();
-        if let Some((variant, record)) = leader {
-            neighbours.extend(moves.bolder(variant, record.bits));
-            if self.has_packets || !record.is_safe {
-                neighbours.extend(moves.safer(variant, record.bits));
-            }
+        if let Some((variant, _)) = leader.filter(|(_, record)| record.trials == 1) {
+            return vec![(variant, 2)];
         }
         let miss = self.nearest_miss(contest, leader.map(|(_, record)| record));
-        if let Some((variant, record)) = miss {
-            neighbours.extend(moves.safer(variant, record.bits));
-            if leader.is_none() {
-                neighbours.extend(moves.bolder(variant, record.bits));
-            }
-        }
+        let may_explore = (self.spent() as f64) < EXPLORING_SHARE * self.effort as f64;
+        let neighbours =
+            if may_explore { self.untried(self.neighbours(contest, leader, miss)) } else { Vec::new() };
+        if neighbours.is_empty() { self.close_calls(contest, leader, miss, noise) } else { neighbours }
+    }
+
+    fn neighbours(
+        &self,
+        contest: Contest,
+        leader: Option<Entrant<'_>>,
+        miss: Option<Entrant<'_>>,
+    ) -> Vec<Variant> {
+        let moves = Moves { grid: &self.grid, budget: contest.budget };
+        let mut neighbours = Vec::new();
         // What leads with half or twice the bits may do so here too, with another period.
         let is_next = |other: &&Contest| {
             other.family == contest.family && [0.5, 2.0].contains(&(other.budget / contest.budget))
@@ -149,33 +156,42 @@ impl Race {
         {
             neighbours.extend(moves.within_budget(variant, record.bits));
         }
-        let mut wishes = self.untried(neighbours);
-        // The close calls wait until the leader has no new neighbours.
-        if wishes.is_empty() {
-            let rivals = leader.map(|leader| self.rivals(contest, leader, noise)).unwrap_or_default();
-            let doubled = |(variant, record): Entrant<'_>| (variant, self.most_trials.min(2 * record.trials));
-            let open = rivals.into_iter().filter(|(_, record)| record.trials < self.most_trials);
-            wishes.extend(open.take(RIVALS).map(doubled));
-            let is_close_miss =
-                |(_, record): &Entrant<'_>| record.verdict.shortfall * (record.trials as f64).sqrt() < 0.05;
-            wishes.extend(miss.filter(is_close_miss).map(doubled));
-            if let Some((variant, record)) = leader {
-                let least = if record.is_safe { 2 * self.first_trials } else { 2 * record.trials };
-                wishes.push((
-                    variant,
-                    wishes.iter().map(|wish| wish.1).fold(least, u64::max).min(self.most_trials),
-                ));
-                wishes.rotate_right(1);
-            }
+        if let Some((variant, record)) = leader.or(miss) {
+            neighbours.extend(moves.bolder(variant, record.bits));
         }
-        wishes
+        let in_doubt = leader.filter(|(_, record)| self.has_packets || !record.is_safe);
+        for (variant, record) in in_doubt.into_iter().chain(miss) {
+            neighbours.extend(moves.safer(variant, record.bits));
+        }
+        neighbours
+    }
+
+    /// Twice the trials for the leader's closest rivals and for a narrow miss, and as many for the leader.
+    fn close_calls(
+        &self,
+        contest: Contest,
+        leader: Option<Entrant<'_>>,
+        miss: Option<Entrant<'_>>,
+        noise: f64,
+    ) -> Vec<(Variant, u64)> {
+        let rivals = leader.map(|leader| self.rivals(contest, leader, noise)).unwrap_or_default();
+        let open = rivals.into_iter().filter(|(_, record)| record.trials < self.most_trials).take(RIVALS);
+        let miss =
+            miss.filter(|(_, record)| record.verdict.shortfall * (record.trials as f64).sqrt() < NARROW_MISS);
+        let mut wishes =
+            Vec::from_iter(open.chain(miss).map(|(variant, record)| (variant, 2 * record.trials)));
+        if let Some((variant, record)) = leader {
+            let least = if record.is_safe { LEADERS_TRIALS } else { 2 * record.trials };
+            wishes.insert(0, (variant, wishes.iter().map(|wish| wish.1).fold(least, u64::max)));
+        }
+        wishes.into_iter().map(|(variant, trials)| (variant, trials.min(self.most_trials))).collect()
     }
 
     fn untried(&self, variants: Vec<Variant>) -> Vec<(Variant, u64)> {
         variants
             .into_iter()
             .filter(|variant| !self.records.contains_key(variant))
-            .map(|variant| (variant, self.first_trials))
+            .map(|variant| (variant, 1))
             .collect()
     }
 

@@ -1,16 +1,13 @@
 //! What the trials have shown of one variant.
 
 use crate::metrics::{Metric, Paired, Sample};
-use crate::report::promise::{self, Promise, Verdict};
+use crate::report::promise::{self, GROSS_SHORTFALL, Promise, TOLERANCE, Verdict};
 use crate::report::{Limits, Values, pair};
 
 /// The metrics that a trial keeps.
 pub fn metrics() -> Vec<Metric> {
     [Metric::SignalingBits, Metric::D2dSumRate, Metric::Outage].into_iter().chain(promise::METRICS).collect()
 }
-
-/// A variant that misses the promise by more than this may well be out in the full run.
-const SAFE_SHORTFALL: f64 = 0.006;
 
 pub struct Record {
     /// All variants have the same users and channel in their first trial, and so on.
@@ -40,8 +37,10 @@ impl Record {
             record.trials += 1;
         }
         let at_worst = |metric| Some(record.mean(metric)? + record.sample(metric).ci95().unwrap_or(0.0));
-        let kept = promise.judge(|metric| record.values(metric));
-        let is_safe = kept.shortfall <= SAFE_SHORTFALL
+        let mut kept = promise.judge(|metric| record.values(metric));
+        // One trial has no interval to allow for noise.
+        kept.breach.take_if(|_| record.trials == 1 && kept.shortfall <= GROSS_SHORTFALL);
+        let is_safe = kept.shortfall <= TOLERANCE
             && limits
                 .judge(at_worst(Metric::SignalingBits).unwrap_or(0.0), at_worst(Metric::Outage))
                 .breach

@@ -82,7 +82,11 @@ fn against_the_paper(case: &Case) -> Option<String> {
         .filter(is_other)
         .filter(|other| other.picking_bits < paper.picking_bits && case.limits.budget.is_none())
     {
-        text += &format!(" {} gives {}.", quoted_name(other), figures(other));
+        text += &format!(
+            " The thriftiest variant that gives as much is {}, with {}.",
+            quoted_name(other),
+            figures(other)
+        );
     }
     let budget =
         if case.limits.budget.is_some() { f64::INFINITY } else { paper.picking_bits.max(paper.bits.mean) };
