@@ -22,18 +22,12 @@ pub struct Trials<'a> {
     /// Those of the trials' own folder.
     options: RunOptions,
     journal: Option<(Folder, Journal)>,
-    progress: &'a dyn Progress,
     stop: &'a Arc<Stop>,
 }
 
 impl<'a> Trials<'a> {
     /// Takes the folder for `study`, as a run of it would. `None` if that run is there, and finished.
-    pub fn open(
-        study: &Study,
-        options: &RunOptions,
-        progress: &'a dyn Progress,
-        stop: &'a Arc<Stop>,
-    ) -> Result<Option<Self>> {
+    pub fn open(study: &Study, options: &RunOptions, stop: &'a Arc<Stop>) -> Result<Option<Self>> {
         let request = Request::of_run(study, options)?;
         if let Some(refusal) = Resources::plan(study, options).refusal()
             && !request.is_finished(&options.folder)?
@@ -49,12 +43,12 @@ impl<'a> Trials<'a> {
         }
         let options =
             RunOptions { folder: folder.trials_path(), logs: LogOptions::default(), ..options.clone() };
-        Ok(Some(Self { _folder: folder, options, journal: None, progress, stop }))
+        Ok(Some(Self { _folder: folder, options, journal: None, stop }))
     }
 
     /// Computes those replications of `study` that no earlier trial has, and returns `metrics` in all of them.
-    pub fn run(&mut self, study: &Study, metrics: &[Metric]) -> Result<TrialValues> {
-        let Self { options, progress, stop, .. } = self;
+    pub fn run(&mut self, study: &Study, metrics: &[Metric], progress: &dyn Progress) -> Result<TrialValues> {
+        let Self { options, stop, .. } = self;
         let manifest = describe::manifest(study, None, LogOptions::default())?;
         let resources = Resources::plan(study, options);
         resources.refusal().map_or(Ok(()), Err)?;
@@ -70,14 +64,8 @@ impl<'a> Trials<'a> {
                 self.journal.insert((folder, journal))
             }
         };
-        let runner = JobRunner {
-            study,
-            options,
-            logs: &manifest.logs,
-            stamp: manifest.stamp(),
-            progress: *progress,
-            stop,
-        };
+        let runner =
+            JobRunner { study, options, logs: &manifest.logs, stamp: manifest.stamp(), progress, stop };
         let counts = Vec::from_iter(manifest.points.iter().map(|point| point.replications));
         let tasks = tasks::plan(&runner, &manifest, &counts, journal)?;
         workers::complete(&runner, &resources, &tasks, journal)?;

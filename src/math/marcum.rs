@@ -34,6 +34,10 @@ pub fn marcum<S: Simd>(a: f32, b: Lanes<S>) -> Lanes<S> {
     let c = &POLYNOMIALS[(row + 0.5) as usize];
     let (low, high) = range(a);
     let place = (b - low) * (2.0 / (high - low)) - 1.0;
+    let (is_above_low, is_below_high) = (place.simd_gt(-1.0), place.simd_lt(1.0));
+    if (is_above_low & is_below_high).to_bitmask() == 0 {
+        return is_above_low.select(splat(b.simd, 0.0), splat(b.simd, 1.0));
+    }
     let x = place.max(-1.0).min(1.0);
     let square = x * x;
     let fourth = square * square;
@@ -41,8 +45,8 @@ pub fn marcum<S: Simd>(a: f32, b: Lanes<S>) -> Lanes<S> {
     for first in [12, 8, 4, 0] {
         sum = sum * fourth + ((x * c[first + 1] + c[first]) + square * (x * c[first + 3] + c[first + 2]));
     }
-    let sum = place.simd_lt(1.0).select(sum.max(0.0).min(1.0), splat(b.simd, 0.0));
-    place.simd_gt(-1.0).select(sum, splat(b.simd, 1.0))
+    let sum = is_below_high.select(sum.max(0.0).min(1.0), splat(b.simd, 0.0));
+    is_above_low.select(sum, splat(b.simd, 1.0))
 }
 
 /// The polynomial through the chances at Chebyshev's nodes, lowest power first.

@@ -35,4 +35,7 @@ presets! {
     "coarse_reports",
     "late_reports",
     "nr_reports",
+    "search_ideal",
+    "search_harq",
+    "search_nr",
 }

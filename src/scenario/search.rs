@@ -86,6 +86,13 @@ impl Search {
         let per_subframe = |settings| SchemeSettings::PerSubframe(settings).build(registry).map(drop);
         let average =
             |average| per_subframe(PerSubframeSettings { qos: Qos::Average(average), ..Default::default() });
+        require(
+            !(self.policies.as_ref().is_some_and(Vec::is_empty)
+                && self.candidates.as_ref().is_some_and(Vec::is_empty)),
+            "candidates",
+            "with neither `policies` nor `candidates` there is nothing to search",
+            "list some of one, or remove its key",
+        )?;
         check_list("periods", &self.periods, 1, |&period| within("periods", period as f64, 1.0..=1e4))?;
         check_list("reports_a_matching", &self.reports_a_matching, 1, |&count| {
             within("reports_a_matching", count as f64, 1.0..=1e4)

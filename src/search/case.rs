@@ -9,15 +9,15 @@ use super::race::Race;
 use crate::metrics::Metric;
 use crate::mobility::{Mobility, Role};
 use crate::output::{Maybe, quoted};
-use crate::scenario::Point;
+use crate::scenario::{NAME_LETTERS, Point};
 use crate::scheme::SchemeSettings;
 
 /// Added to the seed, so that trials share no users and no channel with the full run.
 const TRIAL_SEED: u64 = 0x9e37_79b9_7f4a_7c15;
 /// The least measured time of a trial, in subframes: with full buffers, and with packets.
 const TRIAL_SUBFRAMES: [u64; 2] = [2000, 6000];
-/// No trial warms up for longer than this many subframes, in whole frames.
-const LONGEST_WARMUP: u64 = 10_000;
+/// The subframes of the scenario's warm-up that a trial keeps, unless a controller needs more.
+const LONGEST_WARMUP: u64 = 5000;
 /// The variants in one job. They share its channel, and more jobs keep more threads busy.
 const VARIANTS_A_JOB: usize = 16;
 
@@ -31,7 +31,8 @@ pub struct Case {
 
 impl Case {
     pub fn new(number: usize, point: &Point) -> Self {
-        Self { point: number, race: Race::new(point), trial: shortened(point) }
+        let race = Race::new(point);
+        Self { point: number, trial: shortened(point, race.grid.settling_subframes()), race }
     }
 
     /// The subframes of one trial.
@@ -75,9 +76,10 @@ impl Case {
             self.race.finalists().into_iter().map(|variant| (grid.name(variant), grid.settings(variant)));
         let taken = Vec::from_iter(own.iter().map(|(name, _)| *name));
         let mut found = IndexMap::new();
-        for (name, settings) in
-            [("paper".to_owned(), SchemeSettings::of_the_paper())].into_iter().chain(finalists)
-        {
+        // Whoever has ruled out exact reports in every subframe does not want the paper's scheme to win.
+        let paper =
+            grid.has_fresh_exact_reports().then(|| ("paper".to_owned(), SchemeSettings::of_the_paper()));
+        for (name, settings) in paper.into_iter().chain(finalists) {
             if own.iter().all(|(_, other)| **other != settings) {
                 insert(&mut found, &taken, name, settings);
             }
@@ -115,14 +117,16 @@ fn insert(
     name: String,
     settings: SchemeSettings,
 ) {
-    let mut names = [name.clone()].into_iter().chain((2..).map(|number| format!("{name}_{number}")));
+    let mut names = [name.clone()]
+        .into_iter()
+        .chain((2..).map(|number| format!("{name:.0$}_{number}", NAME_LETTERS - 4)));
     let free = names.find(|name| !schemes.contains_key(name) && !taken.contains(&name));
     schemes.insert(free.unwrap_or(name), settings);
 }
 
 /// A trial is the start of a replication, with two frames and two outage windows. Where the start does not stand for
-/// the rest, it is a whole one.
-fn shortened(point: &Point) -> Point {
+/// the rest, it is a whole one. The slowest controller needs `settling` subframes.
+fn shortened(point: &Point, settling: u64) -> Point {
     let (mut trial, timing) = (point.clone(), point.timing);
     let drifts = |role| {
         let mobility = point.group(role).mobility;
@@ -134,8 +138,11 @@ fn shortened(point: &Point) -> Point {
         .max(2 * timing.frame)
         .max(2 * timing.window);
     if !Role::BOTH.into_iter().any(drifts) {
-        scenario.time.warmup_s =
-            seconds(timing.warmup.min(LONGEST_WARMUP.max(2 * timing.frame).next_multiple_of(timing.frame)));
+        // Margins, queues and other cells' interference need time too.
+        let is_plain =
+            point.scenario.radio.link.is_shannon() && point.cells() == 1 && !point.has_packets(Role::Cu);
+        let needed = if is_plain { settling } else { settling.max(LONGEST_WARMUP).max(2 * timing.frame) };
+        scenario.time.warmup_s = seconds(timing.warmup.min(needed.next_multiple_of(timing.window)));
         scenario.time.duration_s = seconds(usual.next_multiple_of(timing.window));
     }
     scenario.time.duration_s =

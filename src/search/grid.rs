@@ -182,6 +182,15 @@ impl Grid {
         }
     }
 
+    pub fn has_fresh_exact_reports(&self) -> bool {
+        self.periods[0] == 1 && self.report_bits.contains(&None)
+    }
+
+    /// How long the slowest of its controllers takes to settle.
+    pub fn settling_subframes(&self) -> u64 {
+        settling_subframes(self.steps[0], &self.point)
+    }
+
     /// The number of variants of one kind.
     pub fn count(&self, kind: Kind) -> usize {
         kind.axes().iter().map(|&axis| self.length(axis)).product()
@@ -254,7 +263,7 @@ impl Grid {
             SchemeSettings::PerSubframe(PerSubframeSettings { qos: Qos::Average(average), .. }) => (
                 "average".to_owned(),
                 unless(average.step == AverageSettings::default().step, format!("_step{}", average.step))
-                    + &unless(average.reserve == 0.0, format!("_reserve{}", average.reserve)),
+                    + &unless(average.reserve == 0.0, format!("_res{}", average.reserve)),
             ),
             _ => ("instant".to_owned(), String::new()),
         };
@@ -272,8 +281,7 @@ impl Grid {
             ),
             settings.report_bits().map_or(String::new(), bits)
         );
-        // There must be room for a number that tells namesakes apart.
-        name.chars().take(NAME_LETTERS - 3).collect()
+        name.chars().take(NAME_LETTERS).collect()
     }
 
     /// A rough count of the bits that a variant sends in a subframe. It only steers which variants are tried.
@@ -305,11 +313,14 @@ fn sorted<T: Copy + PartialOrd>(values: &[T]) -> Vec<T> {
     values
 }
 
+fn settling_subframes(step: f64, point: &Point) -> u64 {
+    AverageSettings { step, ..Default::default() }.settling_subframes(point.timing.subframe.seconds())
+}
+
 /// The steps of `Average` that settle in the warm-up, and in any case those from its default up. A weight that is still
 /// on its way shorts its CU, and so flatters the pairs' rate.
 fn settling_steps(point: &Point, left_out: &mut Vec<(String, String)>) -> Vec<f64> {
-    let subframe_s = point.timing.subframe.seconds();
-    let settling = |step: f64| AverageSettings { step, ..Default::default() }.settling_subframes(subframe_s);
+    let settling = |step: f64| settling_subframes(step, point);
     let is_kept =
         |&step: &f64| step >= AverageSettings::default().step || settling(step) <= point.timing.warmup;
     let steps = Vec::from_iter(STEPS.into_iter().filter(is_kept));

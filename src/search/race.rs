@@ -16,7 +16,7 @@ use crate::scenario::{FINALISTS, Point};
 use crate::scheme::{Family, Guarantee};
 
 /// The most trials of one variant, and of all: without a budget, and with one.
-const MOST_TRIALS: [(u64, u64); 2] = [(8, 700), (16, 400)];
+const MOST_TRIALS: [(u64, u64); 2] = [(8, 600), (16, 400)];
 /// Once this share of all trials is spent, the rest go to close calls.
 const EXPLORING_SHARE: f64 = 0.75;
 /// A grid of up to this many variants is tried whole.
@@ -24,14 +24,21 @@ const SMALL_GRID: usize = 100;
 /// A lead in D2D rate of less than this share is not worth further trials, nor a further finalist.
 const SLIGHT: f64 = 0.005;
 const WORTH_A_FINALIST: f64 = 0.02;
-/// A variant that is out by less than this share in one trial may be so by chance.
-const NARROW_MISS: f64 = 0.05;
+/// A variant that is out by less than this share in one trial may be so by chance: before it is corrected for the luck
+/// of that trial, and after.
+const NARROW_MISS: [f64; 2] = [0.15, 0.05];
+/// With a nearest miss that is out by more than this share, a budget is too small.
+const HOPELESS: f64 = 0.06;
+/// Two variants with one policy are alike if the CUs' rates under them differ by less than this share.
+const ALIKE: f64 = 0.03;
 /// The fewest trials that a leader ends with.
 const LEADERS_TRIALS: u64 = 4;
 /// The rivals that get more trials in one round of a contest, and that go into the final if there is a budget.
 const RIVALS: usize = 3;
+/// Two finalists differ in their bits by at least this factor, unless contests have chosen them.
+const STEP_IN_BITS: f64 = 1.15;
 /// The finalists of a whole frontier, not counting those that a budget's contest needs.
-const USUAL_FINALISTS: usize = 18;
+const USUAL_FINALISTS: usize = 16;
 
 #[derive(Clone, Copy)]
 struct Contest {
@@ -45,6 +52,8 @@ pub struct Race {
     pub grid: Grid,
     /// In the order in which they were first tried.
     pub records: IndexMap<Variant, Record>,
+    /// The same before they were judged.
+    raw: IndexMap<Variant, Record>,
     pub limits: Limits,
     promise: Promise,
     /// From the smallest budget up.
@@ -78,6 +87,7 @@ impl Race {
         let covers_own_links = radio.guarantee == Guarantee::NoWorseThanDirect;
         Self {
             records: IndexMap::new(),
+            raw: IndexMap::new(),
             limits,
             promise: Promise { min_rate: radio.min_rate_bps_hz, covers_own_links, may_drop: false },
             contests,
@@ -92,9 +102,24 @@ impl Race {
         self.records.values().map(|record| record.trials).sum()
     }
 
-    /// Takes in all trials that a variant has had.
-    pub fn record<'a>(&mut self, variant: Variant, trials: impl Iterator<Item = &'a Vec<Option<f64>>>) {
-        self.records.insert(variant, Record::new(trials, self.promise, self.limits));
+    pub fn trials_of(&self, variant: Variant) -> u64 {
+        self.records.get(&variant).map_or(0, |record| record.trials)
+    }
+
+    /// Takes in all trials that some variants have had, and judges every variant again.
+    pub fn add(&mut self, records: impl Iterator<Item = (Variant, Record)>) {
+        self.raw.extend(records);
+        let judged = |(&variant, record): (&Variant, &Record)| {
+            let is_like = |&(other, longer): &(&Variant, &Record)| {
+                (other.kind, other.at(Axis::Policy)) == (variant.kind, variant.at(Axis::Policy))
+                    && longer.trials >= LEADERS_TRIALS.min(self.most_trials).max(record.trials + 1)
+                    && longer.distance_to(record) < ALIKE
+            };
+            let likes = self.raw.iter().filter(is_like).map(|(_, longer)| longer);
+            let like = likes.min_by(|a, b| a.distance_to(record).total_cmp(&b.distance_to(record)));
+            (variant, record.judged(like, self.promise, self.limits))
+        };
+        self.records = self.raw.iter().map(judged).collect();
     }
 
     /// The variants that are to have more trials, each with its new number of them. It is empty when the search is over.
@@ -111,10 +136,9 @@ impl Race {
         let (mut round, mut left) = (IndexMap::new(), self.effort.saturating_sub(self.spent()));
         while left > 0 && wishes.iter().any(|wishes| !wishes.is_empty()) {
             for (variant, trials) in wishes.iter_mut().filter_map(Vec::pop) {
-                let had =
-                    round.get(&variant).copied().or(self.records.get(&variant).map(|record| record.trials));
-                if trials > had.unwrap_or(0) {
-                    left = left.saturating_sub(trials - had.unwrap_or(0));
+                let had = round.get(&variant).copied().unwrap_or(self.trials_of(variant));
+                if trials > had {
+                    left = left.saturating_sub(trials - had);
                     round.insert(variant, trials);
                 }
             }
@@ -134,7 +158,18 @@ impl Race {
             return vec![(variant, 2)];
         }
         let miss = self.nearest_miss(contest, leader.map(|(_, record)| record));
-        let may_explore = (self.spent() as f64) < EXPLORING_SHARE * self.effort as f64;
+        // Whether a miss was bad luck decides where to look next.
+        if let Some((variant, record)) =
+            miss.filter(|(_, record)| is_narrow_miss(record) && !record.is_corrected)
+            && record.trials < LEADERS_TRIALS.min(self.most_trials)
+        {
+            return vec![(variant, 2 * record.trials)];
+        }
+        // A budget that is far too small is given up, unless it is the largest.
+        let is_hopeless = leader.is_none()
+            && miss.is_some_and(|(_, record)| record.verdict.shortfall > HOPELESS)
+            && !self.is_largest(contest);
+        let may_explore = !is_hopeless && (self.spent() as f64) < EXPLORING_SHARE * self.effort as f64;
         let neighbours =
             if may_explore { self.untried(self.neighbours(contest, leader, miss)) } else { Vec::new() };
         if neighbours.is_empty() { self.close_calls(contest, leader, miss, noise) } else { neighbours }
@@ -176,8 +211,7 @@ impl Race {
     ) -> Vec<(Variant, u64)> {
         let rivals = leader.map(|leader| self.rivals(contest, leader, noise)).unwrap_or_default();
         let open = rivals.into_iter().filter(|(_, record)| record.trials < self.most_trials).take(RIVALS);
-        let miss =
-            miss.filter(|(_, record)| record.verdict.shortfall * (record.trials as f64).sqrt() < NARROW_MISS);
+        let miss = miss.filter(|(_, record)| is_narrow_miss(record));
         let mut wishes =
             Vec::from_iter(open.chain(miss).map(|(variant, record)| (variant, 2 * record.trials)));
         if let Some((variant, record)) = leader {
@@ -185,6 +219,10 @@ impl Race {
             wishes.insert(0, (variant, wishes.iter().map(|wish| wish.1).fold(least, u64::max)));
         }
         wishes.into_iter().map(|(variant, trials)| (variant, trials.min(self.most_trials))).collect()
+    }
+
+    fn is_largest(&self, contest: Contest) -> bool {
+        self.limits.budget.is_some() || contest.budget.is_infinite()
     }
 
     fn untried(&self, variants: Vec<Variant>) -> Vec<(Variant, u64)> {
@@ -251,69 +289,86 @@ impl Race {
 
     /// The variants that run in full, by timescale and from the fewest bits to the most.
     pub fn finalists(&self) -> Vec<Variant> {
-        let mut finalists: IndexSet<Variant> = IndexSet::new();
-        let gain = |finalists: &IndexSet<Variant>, record: &Record, contest: Contest| {
-            let chosen = self
-                .entrants(contest)
-                .filter(|(variant, other)| finalists.contains(variant) && other.is_in(contest.budget));
-            chosen.map(|(_, other)| record.lead_over(other)).fold(1.0, f64::min)
-        };
+        let mut finalists = IndexSet::new();
         for &contest in &self.contests {
-            let is_last = self.limits.budget.is_some() || contest.budget.is_infinite();
-            let Some((variant, record)) = self.leader(contest) else {
-                // The nearest miss tells the user why.
-                let thriftiest = || {
-                    self.entrants(Contest { budget: f64::INFINITY, ..contest })
-                        .min_by(|a, b| a.1.bits.total_cmp(&b.1.bits))
-                };
-                finalists.extend(
-                    self.nearest_miss(contest, None)
-                        .or_else(thriftiest)
-                        .filter(|_| is_last)
-                        .map(|(variant, _)| variant),
-                );
-                continue;
-            };
-            if gain(&finalists, record, contest) > if is_last { SLIGHT } else { WORTH_A_FINALIST / 2.0 } {
-                finalists.insert(variant);
-                if !record.is_safe {
-                    let safe = self
-                        .entrants(contest)
-                        .filter(|(_, record)| record.is_safe && record.is_in(contest.budget));
-                    finalists.extend(best_of(safe).map(|(variant, _)| variant));
-                }
-            }
-            if self.limits.budget.is_some() {
-                let mut rivals = Vec::from_iter(
-                    self.entrants(contest)
-                        .filter(|(other, record)| *other != variant && record.is_in(contest.budget)),
-                );
-                let doubt = self.noise();
-                let standing =
-                    |other: &Record| other.lead_over(record) - doubt / (other.trials as f64).sqrt();
-                rivals.retain(|(_, other)| other.lead_over(record) > -2.0 * WORTH_A_FINALIST);
-                rivals.sort_by(|a, b| standing(b.1).total_cmp(&standing(a.1)));
-                finalists.extend(rivals.into_iter().take(RIVALS).map(|(variant, _)| variant));
-            }
+            let chosen = self.finalists_of(contest, &finalists);
+            finalists.extend(chosen.into_iter().map(|(variant, _)| variant));
         }
-        // Between the budgets of the contests, the largest steps of the frontier are filled in.
-        while self.limits.budget.is_none() && finalists.len() < USUAL_FINALISTS {
-            let step = |(&variant, record): (&Variant, &Record)| {
-                let families = [Family::TwoTimescale, Family::PerSubframe];
-                let gains =
-                    families.map(|family| gain(&finalists, record, Contest { family, budget: record.bits }));
-                record.verdict.breach.is_none().then_some((variant, gains[0].min(gains[1])))
-            };
-            match self.records.iter().filter_map(step).reduce(|a, b| if b.1 > a.1 { b } else { a }) {
-                Some((variant, gain)) if gain > WORTH_A_FINALIST && finalists.insert(variant) => {}
-                _ => break,
-            }
+        while self.limits.budget.is_none()
+            && finalists.len() < USUAL_FINALISTS
+            && let Some(variant) = self.largest_step(&finalists)
+        {
+            finalists.insert(variant);
         }
+        // One place is the paper's scheme's.
         let mut finalists = Vec::from_iter(finalists.into_iter().take(FINALISTS - 1));
-        let order = |variant: &Variant| (variant.kind != Kind::TwoTimescale, self.records[variant].bits);
-        finalists.sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
+        let is_per_subframe = |variant: &Variant| variant.kind != Kind::TwoTimescale;
+        finalists.sort_by(|a, b| {
+            is_per_subframe(a)
+                .cmp(&is_per_subframe(b))
+                .then(self.records[a].bits.total_cmp(&self.records[b].bits))
+        });
         finalists
     }
+
+    /// What one contest adds to the finalists of the smaller budgets.
+    fn finalists_of(&self, contest: Contest, earlier: &IndexSet<Variant>) -> Vec<Entrant<'_>> {
+        let Some(leader @ (variant, record)) = self.leader(contest) else {
+            // The nearest miss tells the user why there is no leader.
+            let all = self.entrants(Contest { budget: f64::INFINITY, ..contest });
+            let miss = self.nearest_miss(contest, None).or(all.min_by(|a, b| a.1.bits.total_cmp(&b.1.bits)));
+            return miss.filter(|_| self.is_largest(contest)).into_iter().collect();
+        };
+        let others = || {
+            self.entrants(contest)
+                .filter(move |(other, record)| *other != variant && record.is_in(contest.budget))
+        };
+        let gains =
+            others().filter(|(other, _)| earlier.contains(other)).map(|(_, other)| record.lead_over(other));
+        if gains.fold(1.0, f64::min) <= if self.is_largest(contest) { SLIGHT } else { WORTH_A_FINALIST / 2.0 }
+        {
+            return Vec::new();
+        }
+        let mut chosen = vec![leader];
+        if !record.is_safe {
+            let is_safer = |(_, other): &Entrant<'_>| other.verdict.shortfall < record.verdict.shortfall;
+            let safest = others()
+                .filter(is_safer)
+                .min_by(|a, b| a.1.verdict.shortfall.total_cmp(&b.1.verdict.shortfall));
+            chosen.extend(best_of(others().filter(|(_, other)| other.is_safe)).or(safest));
+        }
+        if self.limits.budget.is_some() {
+            let noise = self.noise();
+            let standing = |other: &Record| other.lead_over(record) - noise / (other.trials as f64).sqrt();
+            let mut rivals = Vec::from_iter(
+                others().filter(|(_, other)| other.lead_over(record) > -2.0 * WORTH_A_FINALIST),
+            );
+            rivals.sort_by(|a, b| standing(b.1).total_cmp(&standing(a.1)));
+            chosen.extend(rivals.into_iter().take(RIVALS));
+        }
+        chosen
+    }
+
+    /// Between the contests' budgets: the variant that adds most to the frontier of `finalists`, if any adds much. It must
+    /// save bits over the next one up, or it would only be a worse tuning of that.
+    fn largest_step(&self, finalists: &IndexSet<Variant>) -> Option<Variant> {
+        let is_in = |record: &&Record| record.verdict.breach.is_none();
+        let chosen = || finalists.iter().map(|variant| &self.records[variant]).filter(is_in);
+        let step = |(&variant, record): (&Variant, &Record)| {
+            let beaten = chosen().filter(|other| other.bits <= STEP_IN_BITS * record.bits);
+            let gain = beaten.map(|other| record.lead_over(other)).reduce(f64::min)?;
+            (is_in(&record) && gain > WORTH_A_FINALIST).then_some((variant, gain))
+        };
+        self.records
+            .iter()
+            .filter_map(step)
+            .reduce(|a, b| if b.1 > a.1 { b } else { a })
+            .map(|(variant, _)| variant)
+    }
+}
+
+fn is_narrow_miss(record: &Record) -> bool {
+    record.verdict.shortfall * (record.trials as f64).sqrt() < NARROW_MISS[usize::from(record.is_corrected)]
 }
 
 /// The entrant with the highest D2D sum rate. Those with more trials are set against each other first, and of two that

@@ -1,12 +1,11 @@
 //! Takes a result folder from nothing to a finished search: the trials, and then the run of the finalists.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use indexmap::IndexMap;
 
 use super::case::Case;
-use super::record;
+use super::record::{self, Record};
 use crate::campaign::{self, FEWEST_TO_SPLIT, IfPresent, Progress, RunOptions, Trials};
 use crate::error::{Error, Result};
 use crate::output::{Manifest, files, write_file};
@@ -26,8 +25,7 @@ pub fn run(study: &Study, options: &RunOptions, progress: &dyn Progress) -> Resu
         Manifest::read_as_stored(&options.folder).ok().filter(|_| options.if_present != IfPresent::Replace);
     let (expected, is_known) = as_stored(study, stored.as_ref())?;
     let (found, if_present) = campaign::stoppable(options, |stop| {
-        let meter = Meter { outer: progress, done: AtomicU64::new(0) };
-        let Some(mut trials) = Trials::open(&expected, options, &meter, stop)? else {
+        let Some(mut trials) = Trials::open(&expected, options, stop)? else {
             return Ok((None, options.if_present));
         };
         let if_present =
@@ -38,7 +36,7 @@ pub fn run(study: &Study, options: &RunOptions, progress: &dyn Progress) -> Resu
             return Ok((None, if_present));
         }
         let study = with_found(study, &[])?;
-        let cases = race(&study, &mut trials, &meter)?;
+        let cases = race(&study, &mut trials, progress)?;
         let mut text = format!("{}\n", files::SEARCH_HEADER);
         cases.values().enumerate().for_each(|(number, (case, _))| case.write_rows(number, &mut text));
         write_file(&table, text)?;
@@ -90,7 +88,7 @@ fn with_found(study: &Study, found: &[String]) -> Result<Study> {
 /// Each case with all its points, by the values of the swept keys that are not under `schemes`.
 type Cases = IndexMap<Vec<String>, (Case, Vec<usize>)>;
 
-fn race(study: &Study, trials: &mut Trials<'_>, meter: &Meter<'_>) -> Result<Cases> {
+fn race(study: &Study, trials: &mut Trials<'_>, progress: &dyn Progress) -> Result<Cases> {
     let mut cases = Cases::new();
     for (number, point) in study.points.iter().enumerate() {
         let labels =
@@ -100,30 +98,34 @@ fn race(study: &Study, trials: &mut Trials<'_>, meter: &Meter<'_>) -> Result<Cas
     }
     let size = cases.values().map(|(case, _)| case.race.grid.size()).max().unwrap_or(0);
     let each = if cases.len() > 1 { format!(" in each of {} cases", cases.len()) } else { String::new() };
-    meter.note(&format!("searching among {} variants{each}", report::fixed(size as f64, 0)));
+    progress.note(&format!("searching among {} variants{each}", report::fixed(size as f64, 0)));
     let total = cases.values().map(|(case, _)| case.race.effort * case.trial_length()).sum();
     loop {
         let (mut points, mut owners) = (Vec::new(), Vec::new());
+        let mut until = 0;
         for (place, (case, _)) in cases.values().enumerate() {
+            until += case.race.spent() * case.trial_length();
             for (point, variants) in case.next_round() {
+                let more = variants
+                    .iter()
+                    .map(|&variant| point.scenario.replications - case.race.trials_of(variant));
+                until += more.sum::<u64>() * case.trial_length();
                 points.push(point);
                 owners.push((place, variants));
             }
         }
         if points.is_empty() {
-            meter.note("running the finalists in full");
+            progress.note("running the finalists in full");
             return Ok(cases);
         }
-        meter.start_round(
-            cases.values().map(|(case, _)| case.race.spent() * case.trial_length()).sum(),
-            total,
-        );
+        let meter = Meter { outer: progress, until, total };
         for (values, (place, variants)) in
-            trials.run(&study.with_points(points), &record::metrics())?.iter().zip(owners)
+            trials.run(&study.with_points(points), &record::metrics(), &meter)?.iter().zip(owners)
         {
-            for (scheme, variant) in variants.into_iter().enumerate() {
-                cases[place].0.race.record(variant, values.iter().map(|trial| &trial[scheme]));
-            }
+            let record = |(scheme, variant)| {
+                (variant, Record::new(values.iter().map(move |trial: &Vec<_>| &trial[scheme])))
+            };
+            cases[place].0.race.add(variants.into_iter().enumerate().map(record));
         }
     }
 }
@@ -139,28 +141,23 @@ fn found(study: &Study, cases: &Cases) -> Result<Vec<String>> {
     Ok(found)
 }
 
-/// Shows the rounds of trials as one stretch of work, out of the most that they can take.
+/// Shows one round of trials as a part of the most work that all rounds can take.
 struct Meter<'a> {
     outer: &'a dyn Progress,
-    done: AtomicU64,
-}
-
-impl Meter<'_> {
-    fn start_round(&self, done: u64, total: u64) {
-        // The trials of earlier rounds may have come from the journal.
-        if self.done.swap(done, Ordering::Relaxed) != done || done == 0 {
-            self.outer.plan(done.min(total), total);
-        }
-    }
+    /// In subframes: the work up to the round's end, and that most.
+    until: u64,
+    total: u64,
 }
 
 impl Progress for Meter<'_> {
-    fn advance(&self, subframes: u64) {
-        self.done.fetch_add(subframes, Ordering::Relaxed);
-        self.outer.advance(subframes);
+    fn plan(&self, done: u64, total: u64) {
+        // A round that the journal holds already takes no time.
+        if done < total {
+            self.outer.plan(self.until.saturating_sub(total - done), self.total.max(self.until));
+        }
     }
 
-    fn note(&self, message: &str) {
-        self.outer.note(message);
+    fn advance(&self, subframes: u64) {
+        self.outer.advance(subframes);
     }
 }

@@ -103,7 +103,7 @@ fn a_winner_by_luck_is_not_reported_with_its_luck() {
 
 #[test]
 fn only_variants_that_keep_the_promise_are_on_the_frontier() {
-    let lab = blank_run("");
+    let lab = blank_run("--set radio.guarantee=NoWorseThanDirect");
     // The minimum is 2. Each scheme's mean CU rate, the noise about it, and the mean of the CUs' own links:
     let schemes = [
         (2.0, 0.0, 1.0),
@@ -125,9 +125,47 @@ fn only_variants_that_keep_the_promise_are_on_the_frontier() {
     assert_eq!(names(&rows, "keeps_promise"), ["s0", "s1", "s3", "s5"]);
     assert_eq!(names(&rows, "on_frontier"), ["s0", "s1", "s3", "s5"]);
     assert_eq!(names(&rows, "best"), ["s5"]);
+    assert_eq!(rows[4]["why_not"], "the CUs get 1.80, which is 10.0% below their minimum of 2");
+    assert_eq!(rows[6]["why_not"], "the CUs get 3.00, which is 3.2% below the 3.10 of their own links");
 
     forge(&lab, "cu_rate", |_, _| 1.0);
     assert!(lab.ok("report out").0.contains("none of the 8 variants keeps"));
+}
+
+#[test]
+fn the_promise_is_that_of_each_points_own_guarantee() {
+    let base = r#"(replications: 2, time: (duration_s: 0.3), cellular: (count: 3, placement: Ring(inner_m: 200, outer_m: 200)),
+        signaling: (charge: true, control_bps_hz: 0.1), schemes: {"a": TwoTimescale(policy: Tracking()), "b": Direct}"#;
+    // Control takes so much air time that `a` leaves the CUs below their own links under either guarantee.
+    for (keys, covers_own_links) in [
+        (
+            r#"radio: (guarantee: NoWorseThanDirect), sweep: {"radio.guarantee": [Minimum, NoWorseThanDirect]}"#,
+            true,
+        ),
+        (r#"sweep: {"radio": [(), (guarantee: NoWorseThanDirect)]}"#, true),
+        (r#"sweep: {"radio.min_rate_bps_hz": [1, 1.5]}"#, false),
+    ] {
+        let lab = Lab::new(&format!("{base}, {keys})"));
+        let (summary, _) = lab.ok("run cell.ron -o out");
+        let kept =
+            Vec::from_iter(lab.table("out/frontier.csv").iter().map(|row| row["keeps_promise"] == "1"));
+        assert_eq!(kept, [true, true, !covers_own_links, true], "{keys}");
+        assert!(summary.contains("below their own links"), "{summary}");
+    }
+}
+
+#[test]
+fn variants_within_noise_of_the_winner_are_named() {
+    let lab = blank_run("");
+    forge(&lab, "cu_rate", |_, _| 2.0);
+    let rate = |scheme, replication| match (scheme, replication) {
+        (3, _) => 90.0,
+        (5, 1 | 3) => 91.0,
+        (5, _) => 88.0,
+        _ => 50.0,
+    };
+    forge(&lab, "d2d_sum_rate", rate);
+    assert!(lab.ok("report out").0.replace('\n', " ").contains("Beyond noise, s3 is no better than s5."));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The product as its users meet it, one behaviour a file.
 
+mod bound;
 mod cells;
 mod charge;
 mod commands;
@@ -43,6 +44,7 @@ mod resume;
 mod rounds;
 mod saving;
 mod scenario_cases;
+mod search;
 mod shards;
 mod slow_loop;
 mod stepping;

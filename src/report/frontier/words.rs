@@ -94,7 +94,7 @@ fn against_the_paper(case: &Case) -> Option<String> {
         && let Some(lead) = lead(other, paper)
     {
         text += &format!(
-            " Against it, {} gives {lead} for {} bits.",
+            " Against the paper's, {} gives {lead} for {} bits.",
             quoted_name(other),
             significant(other.bits.mean)
         );

@@ -31,13 +31,17 @@ pub fn interrupt(child: Child, signal: &str) -> String {
 
 /// Kills a run `count` times at random moments, and compares the resumed one with an unbroken one.
 pub fn assert_kills_leave_no_trace(lab: &Lab, flags: &str, count: usize) {
+    assert_kills_of_command_leave_no_trace(lab, &format!("run cell.ron {flags}"), count);
+}
+
+pub fn assert_kills_of_command_leave_no_trace(lab: &Lab, command: &str, count: usize) {
     let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
     let started = Instant::now();
-    lab.ok(&format!("run cell.ron -o unbroken {flags}"));
+    lab.ok(&format!("{command} -o unbroken"));
     let whole = started.elapsed();
     let mut kills = 0;
     let mut resumes = 0;
-    let arguments = format!("run cell.ron -o broken {flags} --resume --checkpoint-every 0.003");
+    let arguments = format!("{command} -o broken --resume --checkpoint-every 0.003");
     while kills < count {
         let mut child = lab.command(&arguments).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
         std::thread::sleep(Duration::from_millis(20) + whole.mul_f64(rng.random_range(0.0..0.12)));
