@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 
 use super::rare_events::RareEvents;
 use crate::error::Result;
-use crate::output::{Folder, Holdings, Job, Journal, Manifest, assemble_log, write_tables};
+use crate::output::{Folder, Holdings, Job, Journal, Manifest, assemble_log, files, write_tables};
 use crate::stored::Key;
 
 /// Draws a folder's report from its tables.
@@ -45,7 +45,10 @@ pub fn conclude(
     manifest.complete = true;
     folder.remove_plots(&manifest)?;
     draw(&folder.path, &manifest)?;
-    folder.remove_trials()?;
+    // A plain run in the folder of an unfinished search leaves its trials for it.
+    if files::is_marked(&folder.path.join(files::SEARCH)) {
+        folder.remove_trials()?;
+    }
     manifest.write(&folder.path)?;
     folder.remove_working_files(&spare)?;
     Ok(manifest)

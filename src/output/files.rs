@@ -60,8 +60,10 @@ pub fn best(case: usize, cases: usize) -> String {
     if cases == 1 { "best.ron".to_owned() } else { format!("best_{case}.ron") }
 }
 
-/// Begins each file that [`best`] names.
-pub const BEST_MARK: &str = "// Written by d2dsim, which may replace this file.";
+/// The first line of a file that [`best`] names. It holds the name, so a user's copy does not count as d2dsim's.
+pub fn best_mark(name: &str) -> String {
+    format!("// {name}: written by d2dsim, which may replace this file.")
+}
 
 /// Stands near the start of each plot and page.
 pub const MARK: &str = "<!-- Drawn by d2dsim, which may replace this file. -->";
@@ -94,7 +96,8 @@ pub fn is_marked(path: &Path) -> bool {
     let text = String::from_utf8_lossy(&bytes);
     let first = text.lines().next().unwrap_or_default();
     first.contains(MARK)
-        || [DISTRIBUTIONS_HEADER, BOUND_HEADER, SEARCH_HEADER, BEST_MARK].contains(&first)
+        || [DISTRIBUTIONS_HEADER, BOUND_HEADER, SEARCH_HEADER].contains(&first)
+        || first == best_mark(&path.file_name().unwrap_or_default().to_string_lossy())
         || first.starts_with(FRONTIER_FIRST_COLUMNS)
             && first.trim_end_matches(FRONTIER_ADDED_COLUMNS).ends_with(FRONTIER_LAST_COLUMNS)
 }

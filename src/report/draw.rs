@@ -68,9 +68,13 @@ fn winners(summary: &Summary, frontier: &Frontier) -> Vec<(String, String)> {
         let text = outline.with_one_scheme(best.point, &best.scheme, "best")?;
         let text = summary.manifest.pointed_at_inputs(text, &summary.folder);
         let limits = case.limits.words().map_or(String::new(), |limits| format!(", for {limits}"));
-        let heading =
-            format!("{}\n// The winner of the search is `{}`{limits}.", files::BEST_MARK, best.scheme);
-        Some((files::best(number, frontier.cases.len()), format!("{heading}\n{text}")))
+        let name = files::best(number, frontier.cases.len());
+        let text = format!(
+            "{}\n// The winner of the search is `{}`{limits}.\n{text}",
+            files::best_mark(&name),
+            best.scheme
+        );
+        Some((name, text))
     };
     frontier.cases.iter().enumerate().filter_map(scenario).collect()
 }

@@ -1,6 +1,6 @@
 //! The answer in words: how much signaling one scheme saves over another, and what that costs.
 
-use super::frontier::{Frontier, trials, words};
+use super::frontier::{Frontier, search_notes, words};
 use super::numbers::{percent, share_seen, significant};
 use super::replications::{Replications, pair};
 use super::summary::Summary;
@@ -21,7 +21,7 @@ pub fn sentences(summary: &Summary, frontier: Option<&Frontier>) -> Result<Vec<S
     let Some(frontier) = frontier else { return rivalry(summary) };
     let mut sentences = if is_about_the_frontier(frontier) { Vec::new() } else { rivalry(summary)? };
     sentences.extend(words::answer(frontier));
-    sentences.extend(trials::sentences(summary)?);
+    sentences.extend(search_notes::sentences(summary, frontier)?);
     Ok(sentences)
 }
 

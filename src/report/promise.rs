@@ -116,8 +116,13 @@ impl Promise {
             words(rate, promised, format!("their minimum of {}", self.min_rate))
         });
         let verdict = match self.judge_packets(&values) {
-            // Whoever offers less than the minimum does not want to hear that it gets less.
-            Some(packets) if packets.breach.is_some() && minimum.breach.is_some() => packets,
+            Some(packets) if packets.breach.is_some() && minimum.breach.is_some() => {
+                let breach = packets
+                    .breach
+                    .zip(minimum.breach)
+                    .map(|(packets, minimum)| format!("{packets}, and {minimum}"));
+                Verdict { breach, ..packets }
+            }
             Some(packets) => packets.or(minimum),
             None => Verdict { is_about_the_minimum: true, ..minimum },
         };
@@ -162,11 +167,8 @@ fn level(values: &Values, level: f64) -> Vec<(u64, f64)> {
     values.iter().map(|&(replication, _)| (replication, level)).collect()
 }
 
-/// For some points and schemes that miss the minimum rate: a lower one that they could keep.
-///
-/// A CU that is short now would get no less under a lower minimum, and the others would be cut down to it. So this is
-/// the highest rate at which the CUs' mean, with each cut down to it, is within half of the tolerance.
-pub fn minima_in_reach(summary: &Summary, schemes: &[(usize, &str)]) -> Result<Vec<f64>> {
+/// For some points and schemes: each CU's mean rate in each replication.
+pub fn cu_rates(summary: &Summary, schemes: &[(usize, &str)]) -> Result<Vec<Vec<f64>>> {
     let mut rates = vec![Vec::new(); schemes.len()];
     if !schemes.is_empty() {
         let places: BTreeMap<_, _> = schemes.iter().copied().zip(0..).collect();
@@ -182,19 +184,23 @@ pub fn minima_in_reach(summary: &Summary, schemes: &[(usize, &str)]) -> Result<V
             },
         )?;
     }
-    let in_reach = |(mut rates, &(point, _)): (Vec<f64>, &(usize, &str))| {
-        rates.sort_by(f64::total_cmp);
-        let (mut reached, mut sum) = (0.0, 0.0);
-        // With the `short` lowest CUs below it, a minimum r gives the sum `sum + (count - short) r`.
-        for (short, &rate) in rates.iter().enumerate() {
-            let room = short as f64 - TOLERANCE / 2.0 * rates.len() as f64;
-            if room * rate > sum {
-                reached = sum / room;
-                break;
-            }
-            (reached, sum) = (rate, sum + rate);
+    Ok(rates)
+}
+
+/// A lower minimum that a scheme could keep, if it misses its own with these `rates` of the CUs.
+///
+/// A CU that is short now would get no less under a lower minimum, and the others would be cut down to it. So this is
+/// the highest rate at which the CUs' mean, with each cut down to it, is within half of the tolerance.
+pub fn minimum_in_reach(mut rates: Vec<f64>) -> f64 {
+    rates.sort_by(f64::total_cmp);
+    let mut sum = 0.0;
+    // With the `short` lowest CUs below it, a minimum r gives the sum `sum + (count - short) r`.
+    for (short, &rate) in rates.iter().enumerate() {
+        let room = short as f64 - TOLERANCE / 2.0 * rates.len() as f64;
+        if room * rate > sum {
+            return sum / room;
         }
-        reached.min(summary.manifest.points[point].min_rate_bps_hz)
-    };
-    Ok(rates.into_iter().zip(schemes).map(in_reach).collect())
+        sum += rate;
+    }
+    rates.last().copied().unwrap_or(0.0)
 }

@@ -230,11 +230,17 @@ impl Summary {
 
     /// The limits at one point.
     pub(super) fn limits_at(&self, point: usize) -> Limits {
-        let own = |key: &str| self.setting(point, key)?.replace('_', "").parse().ok();
+        let own = self.own_limits_at(point);
         Limits {
-            budget: self.limits.budget.or_else(|| own("search.budget")),
-            max_outage: self.limits.max_outage.or_else(|| own("search.max_outage")),
+            budget: self.limits.budget.or(own.budget),
+            max_outage: self.limits.max_outage.or(own.max_outage),
         }
+    }
+
+    /// Those of the scenario.
+    pub(super) fn own_limits_at(&self, point: usize) -> Limits {
+        let own = |key: &str| self.setting(point, key)?.replace('_', "").parse().ok();
+        Limits { budget: own("search.budget"), max_outage: own("search.max_outage") }
     }
 
     /// Whether a search chose some of the schemes.
@@ -269,8 +275,10 @@ pub fn store(
 fn finished_manifest(folder: &Path) -> Result<Manifest> {
     let manifest = Manifest::read(folder)?;
     if !manifest.complete {
+        let is_search = Outline::parse(&manifest.scenario).and_then(|outline| outline.found()).is_some();
+        let command = if is_search { "search" } else { "run" };
         return Err(Error::input(format!("the run in {} is unfinished", folder.display()))
-            .with_help("finish it with `d2dsim run` and --resume"));
+            .with_help(format!("finish it with `d2dsim {command}` and --resume")));
     }
     Ok(manifest)
 }

@@ -2,7 +2,7 @@
 
 use super::point::Point;
 use crate::metrics::Timing;
-use crate::scheme::{Family, SchemeSettings};
+use crate::scheme::{AverageSettings, Family, PerSubframeSettings, Qos, SchemeSettings};
 
 pub fn of_point(point: &Point) -> Vec<String> {
     let Timing { warmup, total, frame, window, .. } = point.timing;
@@ -30,9 +30,16 @@ pub fn of_point(point: &Point) -> Vec<String> {
             );
     }
     let caution = |scheme: &SchemeSettings| scheme.caution(warmup, window, point.timing.subframe.seconds());
-    warnings
-        .into_iter()
-        .map(str::to_owned)
-        .chain(point.scenario.schemes.values().filter_map(caution))
-        .collect()
+    // A controller that has not settled loses in a search's trials, so no finalist may show it.
+    let search = &point.scenario.search;
+    let steps = search.steps.clone().unwrap_or_else(|| vec![AverageSettings::default().step]);
+    let average = |step| {
+        let qos = Qos::Average(AverageSettings { step, ..Default::default() });
+        SchemeSettings::PerSubframe(PerSubframeSettings { qos, ..Default::default() })
+    };
+    let tries_average =
+        search.found.is_some() && search.candidates.as_ref().is_none_or(|list| !list.is_empty());
+    let slowest = steps.into_iter().reduce(f64::min).filter(|_| tries_average).map(average);
+    let cautions = point.scenario.schemes.values().chain(&slowest).filter_map(caution);
+    warnings.into_iter().map(str::to_owned).chain(cautions).collect()
 }

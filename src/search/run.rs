@@ -8,7 +8,7 @@ use super::case::Case;
 use super::record::{self, Record};
 use crate::campaign::{self, FEWEST_TO_SPLIT, IfPresent, Progress, RunOptions, Trials};
 use crate::error::{Error, Result};
-use crate::output::{Manifest, files, write_file};
+use crate::output::{Folder, Manifest, files, write_file};
 use crate::report;
 use crate::scenario::{Outline, Study, to_ron};
 use crate::stored::Key;
@@ -26,6 +26,10 @@ pub fn run(study: &Study, options: &RunOptions, progress: &dyn Progress) -> Resu
     let (expected, is_known) = as_stored(study, stored.as_ref())?;
     let (found, if_present) = campaign::stoppable(options, |stop| {
         let Some(mut trials) = Trials::open(&expected, options, stop)? else {
+            // A report may have drawn it for other limits. A folder that cannot be written has had none.
+            if let Some((_lock, run)) = Folder::lock(&options.folder).ok().zip(stored.as_ref()) {
+                report::draw(&options.folder, run)?;
+            }
             return Ok((None, options.if_present));
         };
         let if_present =

@@ -165,7 +165,7 @@ fn variants_within_noise_of_the_winner_are_named() {
         _ => 50.0,
     };
     forge(&lab, "d2d_sum_rate", rate);
-    assert!(lab.ok("report out").0.replace('\n', " ").contains("Beyond noise, s3 is no better than s5."));
+    assert!(lab.ok("report out").0.replace('\n', " ").contains("do not show s3 to be better than s5."));
 }
 
 #[test]

@@ -141,6 +141,7 @@ fn a_search_that_is_stopped_or_killed_ends_in_the_same_bytes() {
     }
     assert!(interrupt(child, "INT").contains("--resume"));
     lab.fails("search cell.ron -o out", 2, &["unfinished", "--resume"]);
+    lab.fails("report out", 2, &["`d2dsim search` and --resume"]);
     lab.ok("search cell.ron -o out --resume");
     assert_kills_of_command_leave_no_trace(&lab, "search cell.ron", 8);
     lab.assert_same("unbroken", "out");
@@ -168,7 +169,10 @@ fn limits_rule_variants_out_with_their_reasons() {
         lab.ok("report out --budget 0.5").0.contains("over the budget of 0.5")
             && !lab.path("out/best.ron").exists()
     );
-    lab.ok("report out");
+    assert!(lab.ok("report out --budget 20").0.replace('\n', " ").contains("finalists for other limits"));
+    lab.write("out/best_2.ron", &scenario);
+    lab.ok("search cell.ron -o out");
+    assert!(lab.path("out/best_2.ron").exists());
     assert_eq!((lab.read("out/frontier.csv"), lab.read("out/best.ron")), (unlimited, scenario));
 
     // A promise on average fails in about half of the windows, so another variant must win.
@@ -232,7 +236,10 @@ fn if_no_variant_keeps_the_promise_the_minimum_that_is_suggested_can_be_kept() {
         "search cell.ron -o out --force --set channel.shadowing=LogNormal() --set search.candidates=[]";
     let (summary, _) = lab.ok(&format!("{shadowed} --set radio.min_rate_bps_hz=4"));
     let summary = summary.replace('\n', " ");
-    assert!(best(&lab, "out").is_empty() && summary.contains("two-timescale variants are out"), "{summary}");
+    assert!(
+        best(&lab, "out").is_empty() && summary.contains("two-timescale variants of the run are out"),
+        "{summary}"
+    );
     let minimum = summary.split("a minimum of ").nth(1).and_then(|rest| rest.split(' ').next()).unwrap();
     lab.ok(&format!("{shadowed} --set radio.min_rate_bps_hz={minimum}"));
     assert!(number(&best(&lab, "out")[0], "d2d_sum_rate") > 0.0, "{minimum}");
@@ -243,10 +250,22 @@ fn a_warm_up_that_is_too_short_for_a_controller_is_named() {
     let lab = small("");
     let (summary, _) = lab.ok("search cell.ron -o out --budget 40 --set search.steps=None");
     assert!(summary.replace('\n', " ").contains("steps under 0.005: the warm-up is too short"), "{summary}");
-    let (_, warnings) = lab.ok("search cell.ron -o slow --budget 400 --set search.steps=[0.002]");
+    let (_, warnings) = lab.ok("search cell.ron -o slow --budget 400 --set search.steps=[0.0001]");
     assert!(
-        warnings.contains("before its weights have settled") && warnings.contains("2500 subframes"),
+        warnings.contains("before its weights have settled") && warnings.contains("50000 subframes"),
         "{warnings}"
+    );
+}
+
+#[test]
+fn cus_whom_the_mean_hides_are_owned_up_to() {
+    let lab = small("");
+    let cell = "--set cellular=(placement:At([(100,0),(0,100),(5000,0)])) --set d2d.count=1";
+    let (summary, _) = lab.ok(&format!("search cell.ron -o out {cell}"));
+    let summary = summary.replace('\n', " ");
+    assert!(
+        summary.contains("33.3% of them get less than 90%") && summary.contains("no bound: in 2 of 2"),
+        "{summary}"
     );
 }
 

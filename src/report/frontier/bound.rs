@@ -12,30 +12,32 @@ use crate::report::summary::{Estimate, Summary};
 #[derive(Clone, Copy)]
 pub enum Bound {
     At(Estimate),
-    /// In some replication, a CU cannot get its minimum under any scheme.
-    OutOfReach,
+    /// In so many replications out of so many, a CU cannot get its minimum under any scheme.
+    OutOfReach(u64, u64),
 }
 
 impl Bound {
     /// By point. The run has bounds only in the replications that give the frontier its figures.
     pub fn read(summary: &Summary) -> Result<BTreeMap<usize, Self>> {
-        let mut samples: BTreeMap<usize, Option<Sample>> = BTreeMap::new();
+        // With the number of replications that have none.
+        let mut samples: BTreeMap<usize, (Sample, u64)> = BTreeMap::new();
         if files::is_marked(&summary.folder.join(files::BOUND)) {
             for_each_row(
                 &summary.folder,
                 files::BOUND,
                 ["point", "d2d_sum_rate_bound"],
                 |[point, bound]| {
-                    let sample = samples.entry(whole(point)?).or_insert(Some(Sample::default()));
-                    match number(bound)? {
-                        Some(bound) => sample.iter_mut().for_each(|sample| sample.add(bound)),
-                        None => *sample = None,
-                    }
+                    let (sample, lacking) = samples.entry(whole(point)?).or_default();
+                    number(bound)?.map_or_else(|| *lacking += 1, |bound| sample.add(bound));
                     Ok(())
                 },
             )?;
         }
-        let bound = |sample: Option<Sample>| sample.and_then(Estimate::of).map_or(Self::OutOfReach, Self::At);
+        let bound = |(sample, lacking): (Sample, u64)| {
+            Estimate::of(sample)
+                .filter(|_| lacking == 0)
+                .map_or(Self::OutOfReach(lacking, lacking + sample.count()), Self::At)
+        };
         Ok(samples.into_iter().map(|(point, sample)| (point, bound(sample))).collect())
     }
 

@@ -9,9 +9,9 @@ mod labels;
 mod list;
 mod palette;
 mod plot;
+pub mod search_notes;
 mod selection;
 pub mod tables;
-pub mod trials;
 mod variants;
 pub mod words;
 

@@ -27,8 +27,6 @@ pub struct Frontier {
     pub is_split: bool,
     pub sweeps_schemes: bool,
     pub is_search: bool,
-    /// Whether the promise of some case covers the CUs' own links.
-    pub covers_own_links: bool,
 }
 
 pub struct Case {
@@ -41,6 +39,8 @@ pub struct Case {
     pub frontier: Vec<usize>,
     pub limits: Limits,
     pub bound: Option<Bound>,
+    pub promise: Promise,
+    pub has_mcs: bool,
 }
 
 pub struct Variant {
@@ -101,6 +101,8 @@ impl Frontier {
                 variants,
                 limits,
                 bound,
+                promise: Promise::at(summary, first),
+                has_mcs: summary.mentions(first, "radio", "Adaptive"),
             }
         };
         let mut cases: Vec<Case> = sources.into_iter().map(case).collect();
@@ -110,7 +112,6 @@ impl Frontier {
             is_split,
             sweeps_schemes: case_keys.len() < manifest.swept_keys.len(),
             is_search: summary.is_search(),
-            covers_own_links: (0..summary.points()).any(|point| Promise::at(summary, point).covers_own_links),
             case_keys,
         }))
     }
@@ -133,8 +134,12 @@ fn find_minima_in_reach(summary: &Summary, cases: &mut [Case]) -> Result<()> {
         }));
     }
     let schemes = Vec::from_iter(short.iter().map(|variant| (variant.point, variant.scheme.as_str())));
-    let minima = promise::minima_in_reach(summary, &schemes)?;
-    short.into_iter().zip(minima).for_each(|(variant, minimum)| variant.minimum_in_reach = Some(minimum));
+    let rates = promise::cu_rates(summary, &schemes)?;
+    for (variant, rates) in short.into_iter().zip(rates) {
+        variant.minimum_in_reach = Some(
+            promise::minimum_in_reach(rates).min(summary.manifest.points[variant.point].min_rate_bps_hz),
+        );
+    }
     Ok(())
 }
 

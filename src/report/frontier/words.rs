@@ -12,6 +12,8 @@ use crate::scheme::Family;
 pub const DESCRIBED_CASES: usize = 3;
 /// Budgets, or winners, that one sentence names.
 const NAMED: usize = 4;
+/// With fewer replications than this, even a large lead may be within noise.
+const FEW_TO_REPORT: u64 = 5;
 
 /// Which variant is best for which budget of bits, and why others are out.
 pub fn answer(frontier: &Frontier) -> Vec<String> {
@@ -67,8 +69,18 @@ fn close_calls(case: &Case) -> Option<String> {
     let (best, close) = (case.best().filter(|best| best.picking_rate > 0.0)?, case.close_calls());
     let mut names = Vec::from_iter(close.iter().take(2 * NAMED).map(|variant| quoted_name(variant)));
     names.extend((close.len() > names.len()).then(|| format!("{} more", close.len() - names.len())));
-    (!names.is_empty())
-        .then(|| format!("Beyond noise, {} is no better than {}.", quoted_name(best), names.join(", ")))
+    let few = if best.rate.n < FEW_TO_REPORT {
+        format!(" Only {} give the figures, so add more.", best.rate.n)
+    } else {
+        String::new()
+    };
+    (!names.is_empty()).then(|| {
+        format!(
+            "These replications do not show {} to be better than {}.{few}",
+            quoted_name(best),
+            names.join(", ")
+        )
+    })
 }
 
 /// What the best variants save over the paper's scheme, and what they add.
@@ -77,7 +89,10 @@ fn against_the_paper(case: &Case) -> Option<String> {
     let breach = paper.promise.breach.as_ref().map_or(String::new(), |breach| format!(", but {breach}"));
     let mut text = format!("The paper's scheme gives {}{breach}.", figures(paper));
     let is_other = |variant: &&Variant| !variant.is_the_papers && paper.picking_rate > 0.0;
-    let thriftiest = case.unbeaten().into_iter().find(|variant| variant.picking_rate >= paper.picking_rate);
+    let thriftiest = case
+        .unbeaten()
+        .into_iter()
+        .find(|variant| variant.picking_rate >= paper.picking_rate && variant.rate.mean >= paper.rate.mean);
     if let Some(other) = thriftiest
         .filter(is_other)
         .filter(|other| other.picking_bits < paper.picking_bits && case.limits.budget.is_none())
@@ -109,6 +124,7 @@ pub fn lead(variant: &Variant, other: &Variant) -> Option<String> {
     let ratio = paired.ratio()?;
     let range = paired
         .ratio_interval()
+        .filter(|&(low, _)| low >= 0.0)
         .map_or(String::new(), |(low, high)| format!(" ({} to {})", change(low), change(high)));
     Some(format!("{}{}%{range}", if ratio >= 1.0 { "+" } else { "" }, change(ratio)))
 }
@@ -120,10 +136,16 @@ fn misses(case: &Case) -> Vec<String> {
         let subject = match case.variants.iter().filter(|variant| variant.family == family).count() {
             1 => format!("{} is out:", quoted_name(nearest)),
             count => {
-                format!("All {count} {name} variants are out. Under the nearest, {},", quoted_name(nearest))
+                format!(
+                    "All {count} {name} variants of the run are out. Under the nearest, {},",
+                    quoted_name(nearest)
+                )
             }
         };
-        let in_reach = case.minimum_in_reach(Some(family)).and_then(round_down);
+        let in_reach = case
+            .minimum_in_reach(Some(family))
+            .filter(|_| nearest.limits.breach.is_none())
+            .and_then(round_down);
         let hint = in_reach.map_or(String::new(), |minimum| {
             format!(" The CUs' rates suggest that a minimum of {minimum} could be kept.")
         });
@@ -140,20 +162,25 @@ fn round_down(rate: f64) -> Option<String> {
 }
 
 fn bound(case: &Case) -> Option<String> {
+    let covers_own_links = case.promise.covers_own_links;
+    let what =
+        if covers_own_links && !case.has_mcs { "its minimum and its own link's rate" } else { "its minimum" };
     Some(match case.bound? {
-        Bound::OutOfReach => {
-            "There is no bound, since some CU cannot get its minimum under any scheme, or only just."
-                .to_owned()
+        Bound::OutOfReach(lacking, all) => {
+            format!(
+                "There is no bound: in {lacking} of {all} replications, some CU cannot get {what} under any scheme, or only just."
+            )
         }
         Bound::At(bound) => {
             let share = case.best().map(|best| best.rate.mean / bound.mean).filter(|share| share.is_finite());
-            let share = share.map_or(String::new(), |share| {
-                format!(", and the best here gives {} of that", percent(share))
-            });
-            format!(
-                "No relaying scheme that gives each CU its minimum can pass {}{share}.",
-                significant(bound.mean)
-            )
+            let end = match share {
+                _ if covers_own_links && case.has_mcs => {
+                    "; that leaves out the CUs' own links, so it may be far too high".to_owned()
+                }
+                Some(share) => format!(", and the best here gives {} of that", percent(share)),
+                None => String::new(),
+            };
+            format!("No relaying scheme that gives each CU {what} can pass {}{end}.", significant(bound.mean))
         }
     })
 }
@@ -258,7 +285,7 @@ pub fn picking(frontier: &Frontier) -> String {
 }
 
 pub fn promise(frontier: &Frontier) -> String {
-    let own_links = if frontier.covers_own_links {
+    let own_links = if frontier.cases.iter().any(|case| case.promise.covers_own_links) {
         ", or under `NoWorseThanDirect` below what their own links gave,"
     } else {
         ""
