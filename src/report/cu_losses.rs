@@ -3,9 +3,10 @@
 use indexmap::IndexMap;
 
 use super::numbers::{percent, significant};
-use super::promise::{self, CU_DIRECT_RATE, Promise, TOLERANCE};
+use super::promise::{self, CU_DIRECT_RATE, Promise};
 use super::replications::Replications;
 use super::summary::Summary;
+use super::verdict::TOLERANCE;
 use crate::error::Result;
 use crate::metrics::Metric;
 use crate::scheme::Family;

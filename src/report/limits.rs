@@ -1,7 +1,7 @@
 //! The limits that a user sets on the best variant: a budget of signaling bits, and the most outage.
 
 use super::numbers::{percent, significant};
-use super::promise::Verdict;
+use super::verdict::Verdict;
 
 /// The smallest of the [round budgets](budgets_between), which double from there.
 const FIRST_BUDGET: f64 = 5.0;

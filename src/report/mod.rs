@@ -9,6 +9,7 @@ mod contrasts;
 mod cu_losses;
 mod details;
 mod draw;
+mod estimate;
 mod figure;
 mod frontier;
 mod headline;
@@ -35,15 +36,18 @@ mod summary;
 mod sweep_layout;
 mod table;
 mod terminal;
+mod verdict;
 
 pub use self::compare::compare;
 pub use self::cu_losses::cu_losses;
 pub use self::draw::{draw, draw_with};
+pub use self::estimate::Estimate;
 pub use self::frontier::is_scheme_key;
 pub use self::limits::{Limits, budgets_between};
 #[cfg(feature = "embed")]
 pub use self::looks::metric_axis;
 pub use self::numbers::{bytes, fixed, significant};
 pub use self::replications::{Values, pair};
-pub use self::summary::{Estimate, Summary};
+pub use self::summary::Summary;
 pub use self::terminal::for_terminal;
+pub use self::verdict::{GROSS_SHORTFALL, TOLERANCE, Verdict};

@@ -1,6 +1,6 @@
 //! Numbers as people read them.
 
-use super::summary::Estimate;
+use super::estimate::Estimate;
 
 /// A rare event that a run never met may still happen, so its share is not written as a sure 0.
 const NONE_SEEN: &str = "none seen";

@@ -4,31 +4,14 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexSet;
 
+use super::estimate::Estimate;
 use super::keys;
 use super::limits::Limits;
 use super::read::{for_each_row, number, unreadable, whole};
 use crate::error::{Error, Result};
-use crate::metrics::{Metric, Sample};
+use crate::metrics::Metric;
 use crate::output::{Manifest, files};
 use crate::scenario::Outline;
-
-/// One metric of one scheme over the replications of a sweep point.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// The mean.
-    pub mean: f64,
-    /// The half-width of its 95% Student-t interval; `None` with one replication.
-    pub ci95: Option<f64>,
-    /// The number of replications that have a value.
-    pub n: u64,
-}
-
-impl Estimate {
-    pub(crate) fn of(sample: Sample) -> Option<Self> {
-        Some(Self { mean: sample.mean()?, ci95: sample.ci95(), n: sample.count() })
-    }
-}
 
 /// The means and intervals of a finished run.
 #[derive(Clone, Debug)]

@@ -165,11 +165,7 @@ impl Race {
         {
             return vec![(variant, 2 * record.trials)];
         }
-        // A budget that is far too small is given up, unless it is the largest.
-        let is_hopeless = leader.is_none()
-            && miss.is_some_and(|(_, record)| record.verdict.shortfall > HOPELESS)
-            && !self.is_largest(contest);
-        let may_explore = !is_hopeless && (self.spent() as f64) < EXPLORING_SHARE * self.effort as f64;
+        let may_explore = (self.spent() as f64) < EXPLORING_SHARE * self.effort as f64;
         let neighbours =
             if may_explore { self.untried(self.neighbours(contest, leader, miss)) } else { Vec::new() };
         if neighbours.is_empty() { self.close_calls(contest, leader, miss, noise) } else { neighbours }
@@ -191,7 +187,10 @@ impl Race {
         {
             neighbours.extend(moves.within_budget(variant, record.bits));
         }
-        if let Some((variant, record)) = leader.or(miss) {
+        // A budget that is far too small is given up once the safer variants have failed, unless it is the largest.
+        let hopeful =
+            miss.filter(|(_, record)| record.verdict.shortfall <= HOPELESS || self.is_largest(contest));
+        if let Some((variant, record)) = leader.or(hopeful) {
             neighbours.extend(moves.bolder(variant, record.bits));
         }
         let in_doubt = leader.filter(|(_, record)| self.has_packets || !record.is_safe);

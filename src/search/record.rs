@@ -1,8 +1,8 @@
 //! What the trials have shown of one variant.
 
 use crate::metrics::{Metric, Paired, Sample};
-use crate::report::promise::{self, GROSS_SHORTFALL, Promise, TOLERANCE, Verdict};
-use crate::report::{Limits, Values, pair};
+use crate::report::promise::{self, Promise};
+use crate::report::{GROSS_SHORTFALL, Limits, TOLERANCE, Values, Verdict, pair};
 
 /// The metrics that a trial keeps.
 pub fn metrics() -> Vec<Metric> {

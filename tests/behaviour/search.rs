@@ -246,6 +246,22 @@ fn if_no_variant_keeps_the_promise_the_minimum_that_is_suggested_can_be_kept() {
 }
 
 #[test]
+fn small_budgets_are_not_given_up_before_other_policies_are_tried() {
+    let lab = Lab::new(&format!(
+        r#"(replications: 4, time: (duration_s: 0.4, subframes_per_frame: 200), {CELL}, schemes: {{"direct": Direct}},
+            search: (candidates: [], report_bits: [None]))"#
+    ));
+    // `Threshold`, where each contest starts, drops most of these packets.
+    lab.ok(
+        "search cell.ron -o out --set cellular.traffic=Periodic(packet_bytes:40,period_ms:20,deadline_ms:20)",
+    );
+    let serves = |row: &Row| row["on_frontier"] == "1" && number(row, "d2d_sum_rate") > 0.0;
+    assert!(
+        lab.table("out/frontier.csv").iter().any(|row| serves(row) && number(row, "signaling_bits") < 10.0)
+    );
+}
+
+#[test]
 fn a_warm_up_that_is_too_short_for_a_controller_is_named() {
     let lab = small("");
     let (summary, _) = lab.ok("search cell.ron -o out --budget 40 --set search.steps=None");

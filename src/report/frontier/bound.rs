@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use crate::error::Result;
 use crate::metrics::Sample;
 use crate::output::files;
+use crate::report::estimate::Estimate;
 use crate::report::read::{for_each_row, number, whole};
-use crate::report::summary::{Estimate, Summary};
+use crate::report::summary::Summary;
 
 /// The most D2D sum rate that any relaying scheme could give while each CU gets its minimum.
 #[derive(Clone, Copy)]

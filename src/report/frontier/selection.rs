@@ -7,11 +7,13 @@ use super::variants::{self, Source};
 use crate::campaign::FEWEST_TO_SPLIT;
 use crate::error::Result;
 use crate::metrics::{Metric, Paired, Sample};
+use crate::report::estimate::Estimate;
 use crate::report::keys;
 use crate::report::limits::{Limits, budgets_between};
-use crate::report::promise::{self, Promise, Verdict};
+use crate::report::promise::{self, Promise};
 use crate::report::replications::{Replications, pair};
-use crate::report::summary::{Estimate, Summary};
+use crate::report::summary::Summary;
+use crate::report::verdict::Verdict;
 use crate::scheme::{Family, SchemeSettings};
 use crate::stored::Key;
 

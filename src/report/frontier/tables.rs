@@ -8,8 +8,9 @@ use super::variants::is_scheme_key;
 use super::words;
 use crate::metrics::Metric;
 use crate::output::{Maybe, files, quoted};
+use crate::report::estimate::Estimate;
 use crate::report::numbers::{cell, fixed};
-use crate::report::summary::{Estimate, Summary};
+use crate::report::summary::Summary;
 use crate::report::table::Table;
 
 /// One row for each variant in each case. A swept key that does not touch a variant's scheme is left empty.
