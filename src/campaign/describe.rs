@@ -26,7 +26,7 @@ pub fn manifest(study: &Study, shard: Option<Shard>, logs: LogOptions) -> Result
         points.push(point_info(study.point_set(), point, deal, numerics)?);
     }
     let started_unix_s = std::time::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_secs());
-    let inputs = study.traces.files().map(|(path, file)| (path.display().to_string(), file.hash.clone()));
+    let inputs = study.traces.inputs().map(|(path, hash)| (path.display().to_string(), hash.clone()));
     let input_dir = study.input_dir.as_ref().and_then(|dir| Path::new(".").join(dir).canonicalize().ok());
     Ok(Manifest {
         format_version: FORMAT_VERSION,

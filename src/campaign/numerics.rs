@@ -84,6 +84,7 @@ const PROBES: &[(&str, &str, &[&str])] = &[
     ("Wiener", "17e9a3d05cf8b246", &["radio.link=Adaptive(predictor: Wiener())", "radio.min_rate_bps_hz=0.5", "channel.fading=Jakes(ambient_doppler_hz: 40)", "signaling.csi_delay_subframes=2"]),
     ("Chase", "c4a75f19e0632db8", &["radio.link=Adaptive(harq: Chase(max_transmissions: 2))", "radio.min_rate_bps_hz=0.5", "d2d.link_m=(100, 200)", "channel.fading=Iid", "signaling.csi_delay_subframes=1"]),
     ("Incremental", "9a326be8f41d70c5", &["radio.link=Adaptive(margin: Expected, harq: Incremental())", "radio.min_rate_bps_hz=0.5", "channel.fading=Iid", "signaling.csi_delay_subframes=1"]),
+    ("Measured", "6e03b8d7a94c215f", &[r#"channel.path_loss=Measured(file: "builtin:links.csv", start_s: 30)"#, "cellular.count=2", "d2d.count=2"]),
 ];
 
 /// Whose numbers are meant.

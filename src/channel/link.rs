@@ -10,6 +10,7 @@
 //! | 17 to 29 and 47 to 50 | any other channel's number |
 
 use crate::mobility::{MAX_CELLS, Role, User};
+use crate::trace::Node;
 
 /// Keys have room for the ids of this many users of each role.
 pub const MAX_USERS: usize = 1 << 17;
@@ -93,8 +94,27 @@ impl Link {
         }
     }
 
+    /// The users at its two ends. A link to the base station has its sender twice.
+    pub fn users(self) -> [User; 2] {
+        match self.receiver() {
+            Receiver::BaseStation => [self.transmitter(); 2],
+            Receiver::Dt(pair) | Receiver::Dr(pair) => [self.transmitter(), User::pair(pair)],
+        }
+    }
+
+    /// Its sender and its receiver, as a table of losses names them.
+    pub fn nodes(self) -> [Node; 2] {
+        let User { role, index } = self.transmitter();
+        let from = if role == Role::Cu { Node::Cu(index as u32) } else { Node::Dt(index as u32) };
+        match self.receiver() {
+            Receiver::BaseStation => [from, Node::Bs],
+            Receiver::Dt(pair) => [from, Node::Dt(pair as u32)],
+            Receiver::Dr(pair) => [from, Node::Dr(pair as u32)],
+        }
+    }
+
     #[inline]
-    pub(super) fn ends_at_base_station(self) -> bool {
+    pub fn ends_at_base_station(self) -> bool {
         self.receiver() == Receiver::BaseStation
     }
 

@@ -16,6 +16,11 @@ use crate::units::{Vec2, from_db};
 /// Mean SNRs are held within -120 to 150 dB, so that single-precision rates cannot overflow.
 const SNR_RANGE: RangeInclusive<f64> = 1e-12..=1e15;
 
+#[inline(always)]
+pub fn within_range(snr: f64) -> f64 {
+    snr.clamp(*SNR_RANGE.start(), *SNR_RANGE.end())
+}
+
 /// The line-of-sight draw holds while each end stays in one square of this side: the state's correlation
 /// distance for UMa and UMi in 3GPP TR 38.901, Table 7.6.3.1-2.
 const LOS_SQUARE_M: f64 = 50.0;
@@ -57,7 +62,7 @@ impl Propagation {
     pub fn plain_snrs(&self, distances_m: &mut [f64], powers: impl Iterator<Item = f64>, out: &mut [f32]) {
         self.law.gains(distances_m, self.los == Los::Always);
         for ((snr, gain), power) in out.iter_mut().zip(distances_m).zip(powers) {
-            *snr = (power * *gain).clamp(*SNR_RANGE.start(), *SNR_RANGE.end()) as f32;
+            *snr = within_range(power * *gain) as f32;
         }
     }
 
@@ -145,7 +150,7 @@ impl LinkMean<'_> {
     fn knot(&self, subframe: usize, tx: Vec2, rx: Vec2) -> Knot {
         let knot = self.isotropic_knot(subframe, tx, rx);
         let snr = self.sector.map_or(knot.snr, |sector| knot.snr * sector.gain(tx, self.rise_m()));
-        Knot { snr: snr.clamp(*SNR_RANGE.start(), *SNR_RANGE.end()), ..knot }
+        Knot { snr: within_range(snr), ..knot }
     }
 
     #[inline(always)]

@@ -7,7 +7,8 @@ use super::chunk::{CHUNK, ChunkPart, GainChunk};
 use super::fading::Fading;
 use super::large_scale::LargeScale;
 use super::link::{Link, Receiver};
-use super::mean::LinkMean;
+use super::mean::{LinkMean, within_range};
+use super::measured::MeasuredLinks;
 use super::motion::{Geometry, Pieces};
 use super::power_control::PowerControl;
 use super::predictor::Wiener;
@@ -16,7 +17,7 @@ use super::settings::{AcrossChannels, ChannelSettings};
 use super::shadowing::Field;
 use crate::mobility::{Paths, Sites, User};
 use crate::random::Seed;
-use crate::units::{SPEED_OF_LIGHT, Time, Vec2};
+use crate::units::{SPEED_OF_LIGHT, Time, Vec2, from_db, to_db};
 
 /// What the channel needs to know of the radios.
 #[derive(Clone, Copy, Debug)]
@@ -47,6 +48,8 @@ pub struct Channel {
     pub(super) seed: Seed,
     /// The receivers' predictor, and how many subframes ahead it looks.
     pub predictor: Option<(Wiener, u64)>,
+    /// What stands in for `large_scale` on links to the base station, and on links between devices.
+    pub measured: [Option<MeasuredLinks>; 2],
 }
 
 fn sector_of(cell: usize, sites: &Sites) -> Option<Sector> {
@@ -69,6 +72,7 @@ impl Channel {
             wavelengths_per_metre: radios.carrier_ghz * 1e9 / SPEED_OF_LIGHT,
             seed,
             predictor: None,
+            measured: [None, None],
         }
     }
 
@@ -110,6 +114,35 @@ impl Channel {
         self.radios.power_over_noise[link.transmitter().role as usize]
     }
 
+    #[inline(always)]
+    fn table_of(&self, link: Link) -> Option<&MeasuredLinks> {
+        self.measured[usize::from(!link.ends_at_base_station())].as_ref()
+    }
+
+    /// Whether mean gains may change while nobody moves.
+    pub fn changes_at_rest(&self) -> bool {
+        self.measured.iter().flatten().any(|links| !links.table.is_snapshot())
+    }
+
+    /// Fails if a link has been read that its table lacks.
+    #[inline]
+    pub fn check_tables(&self) -> Result<(), &String> {
+        self.measured.iter().flatten().find_map(MeasuredLinks::lack).map_or(Ok(()), Err)
+    }
+
+    /// What a link loses on average, with shadowing and walls but no antenna gain. `None` if its table lacks it.
+    pub fn loss_db(&self, link: Link, paths: &Paths, time: Time) -> Option<f64> {
+        if let Some(table) = self.table_of(link) {
+            return table.series(link).is_ok().then(|| table.loss_db(link, time));
+        }
+        let (tx, rx, _) = self.geometry(paths).ends(link.path(), time);
+        Some(-to_db(
+            self.large_scale
+                .link(link.path(), self.site, 1.0, paths, &mut None)
+                .isotropic_snr(tx.position, rx.position),
+        ))
+    }
+
     /// The mean of a link whose sender uses `share` of its full power.
     #[inline(always)]
     fn link_mean<'a>(
@@ -126,7 +159,12 @@ impl Channel {
     }
 
     /// The lowest and highest mean SNR of such a link over a range of distances, from path loss and full power alone.
+    /// A table gives the range of all its links of this kind.
     pub fn mean_snr_range(&self, link: Link, (near_m, far_m): (f64, f64)) -> (f64, f64) {
+        if let Some(table) = self.table_of(link) {
+            let (low, high) = table.gain_range(link).unwrap_or_default();
+            return [low, high].map(|gain| within_range(gain * self.power_over_noise(link))).into();
+        }
         let (low, high) = self.large_scale.outdoors(link).gain_range(near_m, far_m);
         (low * self.power_over_noise(link), high * self.power_over_noise(link))
     }
@@ -180,14 +218,27 @@ impl Channel {
 
     #[inline(always)]
     fn mean_snr_at_share(&self, link: Link, share: f64, paths: &Paths, time: Time) -> f64 {
+        if let Some(table) = self.table_of(link) {
+            return within_range(self.power_over_noise(link) * share * from_db(-table.loss_db(link, time)));
+        }
         let (tx, rx, _) = self.geometry(paths).ends(link.path(), time);
         self.link_mean(link.path(), share, paths, &mut None).snr(tx.position, rx.position)
     }
 
     /// [`Channel::mean_snr`] in each subframe of a chunk.
     pub fn mean_chunk(&self, link: Link, paths: &Paths, part: ChunkPart, out: &mut GainChunk) {
+        let share = self.share_on(link, paths, part.chunk);
+        if let Some(table) = self.table_of(link) {
+            return table.fill(
+                link,
+                self.power_over_noise(link) * share,
+                part.chunk,
+                self.radios.subframe,
+                out,
+            );
+        }
         let mut field = None;
-        let mean = self.link_mean(link.path(), self.share_on(link, paths, part.chunk), paths, &mut field);
+        let mean = self.link_mean(link.path(), share, paths, &mut field);
         for piece in Pieces::new(self.geometry(paths), link.path(), part, self.radios.subframe) {
             mean.fill(&piece, &mut out[piece.subframes.clone()]);
         }
@@ -217,7 +268,10 @@ impl Channel {
         let (tx, rx, _) = Geometry { site, ..self.geometry(paths) }.ends(link, time);
         let mut field = None;
         let mean = self.large_scale.link(link, site, 1.0, paths, &mut field);
-        let gain = mean.isotropic_snr(tx.position, rx.position);
+        let gain = match self.table_of(link) {
+            Some(table) => from_db(-table.loss_db(link, time)),
+            None => mean.isotropic_snr(tx.position, rx.position),
+        };
         let rise_m = mean.rise_m();
         move |sector| sector.map_or(gain, |sector| gain * sector.gain(tx.position, rise_m))
     }

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use super::law::{Law, LogNormal, Los};
+use super::measured::Measured;
 use super::tr37885::V2vUrban;
 use super::tr38901::{Macro, Micro, Urban, UrbanCell};
 use crate::check::{Checked, within};
@@ -16,6 +17,7 @@ pub enum PathLoss {
     UMa(UrbanCell<Macro>),
     UMi(UrbanCell<Micro>),
     V2vUrban(V2vUrban),
+    Measured(Measured),
 }
 
 impl Default for PathLoss {
@@ -47,6 +49,20 @@ impl PathLoss {
             Self::UMa(cell) => cell.check(),
             Self::UMi(cell) => cell.check(),
             Self::V2vUrban(_) => Ok(()),
+            Self::Measured(table) => table.check(),
+        }
+    }
+
+    pub fn measured(&self) -> Option<&Measured> {
+        if let Self::Measured(table) = self { Some(table) } else { None }
+    }
+
+    /// Of the base station's antenna and an outdoor user's. A model that knows no heights gives those of `UMa()`.
+    pub fn heights_m(&self) -> [f64; 2] {
+        match self {
+            Self::UMa(cell) => [cell.bs_height_m, cell.user_height_m],
+            Self::UMi(cell) => [cell.bs_height_m, cell.user_height_m],
+            _ => Self::UMa(UrbanCell::default()).heights_m(),
         }
     }
 
@@ -64,7 +80,7 @@ impl PathLoss {
         match self {
             Self::UMa(_) => 35.0,
             Self::UMi(_) => 10.0,
-            Self::PowerLaw(_) | Self::V2vUrban(_) => 0.0,
+            Self::PowerLaw(_) | Self::V2vUrban(_) | Self::Measured(_) => 0.0,
         }
     }
 
@@ -77,6 +93,8 @@ impl PathLoss {
             Self::UMa(cell) => Box::new(cell.macro_cell(carrier_ghz, indoor_height_m)),
             Self::UMi(cell) => Box::new(cell.street_canyon(carrier_ghz, indoor_height_m)),
             Self::V2vUrban(model) => Box::new(model.at(carrier_ghz)),
+            // Distance costs nothing: the whole loss is in the table.
+            Self::Measured(_) => Box::new(Power { exponent: 0.0, gain_at_1m: 1.0 }),
         }
     }
 }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::fading::Fading;
+use super::measured::Measured;
 use super::path_loss::PathLoss;
 use super::shadowing::Shadowing;
 use crate::check::{Checked, Under};
@@ -46,11 +47,19 @@ impl ChannelSettings {
         }
     }
 
+    /// The tables of links to the base station and of links between devices, each with the key that names it.
+    pub fn tables(&self) -> [Option<(&'static str, &Measured)>; 2] {
+        let to_base_station = self.path_loss.measured().map(|table| ("path_loss", table));
+        let own = self.device_path_loss.as_ref().filter(|&model| *model != self.path_loss);
+        [to_base_station, own.map_or(to_base_station, |model| Some(("device_path_loss", model.measured()?)))]
+    }
+
     /// Choices that are allowed, but that a reader of the results should know about.
     pub fn cautions(&self, carrier_ghz: f64) -> Vec<&'static str> {
         let device = self.device_model();
         let is_power_law = |model: &PathLoss| matches!(model, PathLoss::PowerLaw(_));
-        let uses_3gpp = !is_power_law(&self.path_loss) || !is_power_law(&device);
+        let uses_3gpp =
+            [&self.path_loss, &device].iter().any(|model| !is_power_law(model) && model.measured().is_none());
         let cautions = [
             (
                 self.device_path_loss.is_none() && self.path_loss.needs_base_station(),

@@ -55,7 +55,7 @@ fn metric(name: &str) -> Result<Metric, String> {
 #[derive(Args)]
 #[command(next_help_heading = "Logs")]
 pub struct LogArguments {
-    /// Extra tables, with commas: frames, subframes, payoffs, positions, packets, underlay, geometry, or all that apply
+    /// Extra tables, with commas: frames, subframes, payoffs, positions, packets, underlay, geometry, links, or all that apply
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = Log::choice)]
     log: Vec<Option<Log>>,
     /// Log only these seconds of the run, as in 10..20, 10.. or ..20

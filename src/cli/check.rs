@@ -78,6 +78,12 @@ pub fn describe(study: &Study, logs: &LogOptions) -> String {
             ),
         );
     }
+    for (path, table) in study.traces.tables() {
+        let times = words(table.span_s, |time_s| time_s.to_string());
+        let [cus, pairs] = table.users;
+        let size = format!("{} rows, {} replications", table.rows(), table.replications.len());
+        line("losses", format!("{}: {cus} CUs, {pairs} pairs, {size}, {times} s", path.display()));
+    }
     let mut label = "mean SNR";
     for (place, name) in ["CU to BS", "CU to DT", "DT to BS", "DT to DR"].into_iter().enumerate() {
         if let Some(range) = widest(study.points.iter().filter_map(|point| snr_range(point, place))) {
@@ -112,6 +118,9 @@ pub fn describe(study: &Study, logs: &LogOptions) -> String {
     }
     text +=
         "\nMean SNRs are for where users are placed, or for a trace's whole run, and leave out shadowing.\n";
+    if study.traces.tables().next().is_some() {
+        text += "Under `Measured` they span the whole table, and -120 dB stands for no path.\n";
+    }
     if study.points.iter().any(has_more_than_path_loss) {
         text += "They are for the nearest site, and also leave out antennas, walls, power control and interference.\n";
     }

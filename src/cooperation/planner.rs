@@ -69,12 +69,16 @@ impl Planner {
     /// Takes the mean gains of the users as they stand at `time`.
     pub fn update_means(&mut self, view: ChannelView<'_>, time: Time) {
         let population = view.population;
+        let is_steady = time == self.time || !view.channel.changes_at_rest();
         self.time = time;
         let positions_at = |time| population.everyone().map(move |user| view.paths.position(user, time));
         let positions =
             || std::iter::once(time).chain(view.channel.powers_set_at(time)).flat_map(positions_at);
         let (presence_changes, known) = self.layout.get_or_insert((u64::MAX, Vec::new()));
-        if *presence_changes == population.presence_changes() && positions().eq(known.iter().copied()) {
+        if is_steady
+            && *presence_changes == population.presence_changes()
+            && positions().eq(known.iter().copied())
+        {
             return;
         }
         *presence_changes = population.presence_changes();

@@ -11,6 +11,7 @@ mod per_cu;
 mod placement;
 mod population;
 mod sites;
+mod stays;
 mod walker;
 
 pub use self::ids::{Column, CuId, PairId, PresenceChange, Role, Row, SavedUser, User};
@@ -22,6 +23,7 @@ pub use self::per_cu::PerCu;
 pub use self::placement::{MAX_DISTANCE_M, Placement, Ring};
 pub use self::population::Population;
 pub use self::sites::Sites;
+pub use self::stays::Stays;
 pub use self::walker::Group;
 pub use crate::leg::Leg;
 

@@ -24,7 +24,7 @@ impl Log {
         Self::ALL.into_iter().filter(is_chosen).collect()
     }
 
-    pub(crate) const ALL: [Self; 7] = [
+    pub(crate) const ALL: [Self; 8] = [
         Self::Frames,
         Self::Subframes,
         Self::Payoffs,
@@ -32,6 +32,7 @@ impl Log {
         Self::Packets,
         Self::Underlay,
         Self::Geometry,
+        Self::Links,
     ];
 
     /// Whether `--log all` includes it for this study.
@@ -40,6 +41,7 @@ impl Log {
         match self {
             Self::Packets => study.points.iter().any(has_packets),
             Self::Geometry => study.points.iter().any(|point| point.cells() > 1),
+            Self::Links => study.points.iter().all(|point| point.measured.iter().any(Option::is_some)),
             Self::Underlay => study
                 .points
                 .iter()
@@ -58,6 +60,7 @@ impl Log {
             Self::Packets => "packets",
             Self::Underlay => "underlay",
             Self::Geometry => "geometry",
+            Self::Links => "links",
         }
     }
 }

@@ -71,6 +71,12 @@ impl LogOptions {
             return Err(Error::input("--log packets: this scenario has full buffers, and so no packets")
                 .with_help("give `cellular` or `d2d` some, as in `traffic: Periodic(packet_bytes: 40, period_ms: 20)`"));
         }
+        if self.kinds.contains(&Log::Links) && study.points.iter().any(|point| point.cells() > 1) {
+            return Err(Error::input(
+                "--log links: this scenario has several cells, and the table covers one",
+            )
+            .with_help("`--log geometry` gives each user's loss to its own cell"));
+        }
         if !self.kinds.is_empty() && study.points.iter().all(|point| self.logged_subframes(point) == 0.0) {
             return Err(Error::input("--log-time: the range lies outside the measured time")
                 .with_help("times count from the start of the run, and the warm-up is not logged"));

@@ -3,6 +3,7 @@
 use super::log_options::LogOptions;
 use crate::mobility::Role;
 use crate::scenario::Point;
+use crate::scheme::Sharing;
 use crate::simulation::Log;
 
 impl LogOptions {
@@ -23,6 +24,13 @@ impl LogOptions {
                 frames * (my_cus * pairs + (cus - my_cus) * my_pairs) * 110.0 / point.cells() as f64
             }
             Log::Positions | Log::Geometry => frames * (my_cus + my_pairs) * 55.0,
+            Log::Links => {
+                let times = frames + point.timing.warmup.div_ceil(point.timing.frame) as f64 + 1.0;
+                let couples = my_cus * pairs + (cus - my_cus) * my_pairs;
+                let may_underlay =
+                    point.scenario.schemes.values().any(|scheme| scheme.sharing() != Sharing::Relay);
+                times * (my_cus + 2.0 * my_pairs + couples * if may_underlay { 2.0 } else { 1.0 }) * 120.0
+            }
             Log::Packets => {
                 let a_subframe = |role| {
                     let packet = point.scenario.section(role).traffic.mean_packet();

@@ -10,7 +10,9 @@ use super::log_part::Part;
 use crate::error::{Error, Result};
 use crate::mobility::User;
 use crate::scenario::Point;
-use crate::simulation::{FrameRow, GeometryRow, Log, Observer, PayoffRow, Row, SubframeRow, UnderlayRow};
+use crate::simulation::{
+    FrameRow, GeometryRow, LinkRow, Log, Observer, PayoffRow, Row, SubframeRow, UnderlayRow,
+};
 use crate::stored::{Extent, PartState};
 use crate::traffic::PacketRecord;
 use crate::units::{Time, to_db};
@@ -30,6 +32,9 @@ pub fn header(log: Log, options: &LogOptions) -> &'static str {
         }
         Log::Positions => "point,replication,time_s,role,user,x_m,y_m\n",
         Log::Geometry => "point,replication,time_s,role,user,cell,indoor,coupling_loss_db,geometry_sir_db\n",
+        Log::Links => {
+            "point,replication,time_s,from,to,loss_db,from_x_m,from_y_m,from_z_m,to_x_m,to_y_m,to_z_m\n"
+        }
         Log::Underlay => {
             "point,replication,scheme,subframe,cu,pair,power,snr_cu_bs,snr_dt_bs,snr_dt_dr,snr_cu_dr,cu_sinr,d2d_sinr,d2d_rate\n"
         }
@@ -115,6 +120,7 @@ impl Observer for JobLogs {
             Row::Payoff(_) => Log::Payoffs,
             Row::Position(..) => Log::Positions,
             Row::Geometry(_) => Log::Geometry,
+            Row::Link(_) => Log::Links,
             Row::Packet(..) => Log::Packets,
             Row::Underlay(_) => Log::Underlay,
         };
@@ -165,6 +171,11 @@ fn write_cells(out: &mut Vec<u8>, row: Row, schemes: &[String], has_steps: bool)
             )?;
             let sir_db = (other_gains > 0.0).then(|| to_db(own_gain / other_gains) as f32);
             write!(out, "{},{}", -to_db(own_gain) as f32, Maybe(sir_db))
+        }
+        Row::Link(LinkRow { time, link, loss_db, ends }) => {
+            let [from, to] = link.nodes();
+            write!(out, "{},{from},{to},{loss_db}", time.seconds())?;
+            ends.iter().try_for_each(|(at, height_m)| write!(out, ",{},{},{height_m}", at.x, at.y))
         }
         Row::Position(time, user, at) => {
             write!(out, "{},{},{},{},{}", time.seconds(), user.role.name(), user.index, at.x, at.y)

@@ -24,7 +24,7 @@ impl Manifest {
                 "{correction} and may be wrong; run with --resume --recompute to compute them again"
             ));
         }
-        if self.inputs.values().any(|hash| set.traces.files().all(|(_, file)| file.hash != *hash)) {
+        if self.inputs.values().any(|hash| set.traces.inputs().all(|(_, known)| known != hash)) {
             self.warnings.push(format!(
                 "d2dsim {} made this run from traces that have changed, are gone or are now refused, so \
                  there is no telling whether a later correction touches it",

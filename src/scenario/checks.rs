@@ -37,6 +37,7 @@ impl Scenario {
         }
         interval("link_m", self.d2d.link_m, 0.0..=MAX_DISTANCE_M).under("d2d")?;
         self.channel.check().under("channel")?;
+        self.check_one_cell_for_tables().under("channel")?;
         self.signaling.check().under("signaling")?;
         self.check_predictor().under("link").under("radio")?;
         let help =
@@ -54,6 +55,14 @@ impl Scenario {
                 .under(name)
         };
         self.schemes.iter().try_for_each(check_scheme).under("schemes")
+    }
+
+    fn check_one_cell_for_tables(&self) -> Checked {
+        let cells = self.network.layout.cells();
+        self.channel.tables().into_iter().flatten().try_for_each(|(key, _)| {
+            let message = format!("`Measured` covers one cell, and the network has {cells}");
+            require(cells == 1, key, message, "remove `network`, or use a formula such as `UMa()`")
+        })
     }
 
     fn check_predictor(&self) -> Checked {

@@ -58,7 +58,11 @@ impl PointSet<'_> {
         names.into_iter().collect()
     }
 
-    fn trace_hashes(&self, point: &Point) -> [Option<String>; 2] {
-        Role::BOTH.map(|role| self.traces.file(point, role).map(|(_, file)| file.hash.clone()))
+    /// One entry for each group, and then one for each table of losses.
+    fn trace_hashes(&self, point: &Point) -> Vec<Option<String>> {
+        let movements =
+            Role::BOTH.map(|role| self.traces.file(point, role).map(|(_, file)| file.hash.clone()));
+        let losses = point.measured.iter().flatten().map(|links| Some(links.table.hash.clone()));
+        movements.into_iter().chain(losses).collect()
     }
 }

@@ -204,6 +204,11 @@ impl Section<'_> {
 }
 
 impl Scenario {
+    /// How many replications it runs at most.
+    pub(super) fn most_replications(&self) -> u64 {
+        self.precision.as_ref().map_or(self.replications, |precision| precision.max_replications)
+    }
+
     pub fn section(&self, role: Role) -> Section<'_> {
         let Cellular { count, power_mw, placement, mobility, traffic, .. } = &self.cellular;
         let d2d = &self.d2d;

@@ -15,6 +15,7 @@ mod identity;
 mod implausible;
 mod keys;
 mod limits;
+mod links;
 mod network;
 mod no_effect;
 mod other_formats;

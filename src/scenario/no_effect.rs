@@ -26,7 +26,18 @@ const fn swept(key: &'static str, is_idle: fn(&Settings, &str) -> bool, why: &'s
 const UNCHARGED: &str = "it moves only `signaling_share`, until `signaling.charge` is true";
 const ONLY_DIRECT: &str = "under `Direct`, pairs never send and nothing is decided";
 
+const MEASURED: &str = "every loss comes from the table of `Measured`";
+
 const RULES: &[Rule] = &[
+    rule("channel.shadowing", |at, _| is_all_measured(at), MEASURED),
+    rule("*.indoor_share", |at, _| is_all_measured(at), MEASURED),
+    swept("*.placement", |at, _| is_all_measured(at), MEASURED),
+    swept("d2d.link_m", |at, _| is_all_measured(at), MEASURED),
+    swept(
+        "radio.carrier_ghz",
+        |at, _| is_all_measured(at) && (at.nobody_moves() || !at.has_doppler()),
+        MEASURED,
+    ),
     rule(
         "radio.carrier_ghz",
         |at, _| has_only_power_laws(at) && !at.has_doppler(),
@@ -53,7 +64,8 @@ const RULES: &[Rule] = &[
     rule(
         "signaling.csi_delay_subframes",
         |at, _| {
-            at.is("channel.fading", &["Off"]) && at.nobody_moves() && !at.has("network") && !has_traffic(at)
+            let is_steady = at.is("channel.fading", &["Off"]) && at.nobody_moves() && !has_table(at);
+            is_steady && !at.has("network") && !has_traffic(at)
         },
         "with no fading and nobody moving, an old report is as good as a new one",
     ),
@@ -98,8 +110,8 @@ const RULES: &[Rule] = &[
     rule("*.mobility.mean_leg_s", |at, group| at.top_speed(group) == Some(0.0), "these users' speed is 0"),
     rule(
         "input_dir",
-        |at, _| GROUPS.iter().all(|group| !at.is(&format!("{group}.mobility"), &["Trace"])),
-        "no users follow a `Trace`",
+        |at, _| !has_table(at) && GROUPS.iter().all(|group| !at.is(&format!("{group}.mobility"), &["Trace"])),
+        "no users follow a `Trace`, and no losses are `Measured`",
     ),
     rule(
         "precision.relative_ci95",
@@ -114,6 +126,15 @@ fn has_only_power_laws(at: &Settings) -> bool {
     is_power_law("channel.path_loss")
         && is_power_law("channel.device_path_loss")
         && GROUPS.iter().all(is_outdoors)
+}
+
+fn has_table(at: &Settings) -> bool {
+    at.is("channel.path_loss", &["Measured"]) || at.is("channel.device_path_loss", &["Measured"])
+}
+
+fn is_all_measured(at: &Settings) -> bool {
+    at.is("channel.path_loss", &["Measured"])
+        && (!at.has("channel.device_path_loss") || at.is("channel.device_path_loss", &["Measured"]))
 }
 
 fn has_one_cell(at: &Settings) -> bool {

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::keys::{DEFAULT_COUNTS, Scenario};
 use super::limits;
-use crate::channel::{Channel, Radios};
+use crate::channel::{Channel, MeasuredLinks, Radios};
 use crate::check::{Checked, Under, require, within};
 use crate::cooperation::Planner;
 use crate::metrics::Timing;
-use crate::mobility::{Group, Paths, Placement, Role, Sites};
+use crate::mobility::{Group, Paths, Placement, Role, Sites, Stays};
 use crate::random::Seed;
 use crate::scheme::{Family, SchemeSettings};
-use crate::trace::TracedUser;
+use crate::trace::{LossTable, TracedUser};
 use crate::units::from_db;
 
 #[derive(Clone)]
@@ -24,6 +24,9 @@ pub struct Point {
     pub sites: Arc<Sites>,
     /// The CUs and the pairs that come from traces.
     pub traced: [Vec<TracedUser>; 2],
+    pub stays: Arc<Stays>,
+    /// The losses of links to the base station and of links between devices, if they come from tables.
+    pub measured: [Option<MeasuredLinks>; 2],
 }
 
 impl Point {
@@ -31,6 +34,7 @@ impl Point {
         labels: Vec<String>,
         mut scenario: Scenario,
         traced: [Vec<TracedUser>; 2],
+        tables: [Option<Arc<LossTable>>; 2],
     ) -> Checked<Self> {
         let [cus, pairs] = Role::BOTH.map(|role| {
             let section = scenario.section(role);
@@ -47,7 +51,12 @@ impl Point {
         scenario.time.outage_window_subframes = Some(timing.window);
         scenario.channel.device_path_loss = Some(scenario.channel.device_model());
         let sites = Arc::new(Sites::new(&scenario.network.layout, scenario.channel.path_loss.clearance_m()));
-        let point = Self { labels, scenario, timing, sites, traced };
+        let stays = Arc::new(Stays::new(traced.each_ref().map(Vec::as_slice), timing.start_of(timing.total)));
+        let measured = [0, 1].map(|class| {
+            let (_, keys) = scenario.channel.tables()[class]?;
+            Some(MeasuredLinks::new(keys.clone(), tables[class].clone()?, stays.clone()))
+        });
+        let point = Self { labels, scenario, timing, sites, traced, stays, measured };
         point.check_size()?;
         Ok(point)
     }
@@ -149,6 +158,8 @@ impl Point {
         let mut channel = Channel::new(channel, radios, self.sites.clone(), self.seed(replication));
         channel.predictor =
             radio.link.predictor().map(|wiener| (wiener, self.scenario.signaling.csi_delay_subframes.into()));
+        channel.measured =
+            self.measured.each_ref().map(|links| Some(links.as_ref()?.in_replication(replication)));
         channel
     }
 }

@@ -35,7 +35,8 @@ impl Recalled {
         let mut points = Vec::new();
         for (point, scenario) in scenarios.into_iter().enumerate() {
             let traced = Role::BOTH.map(|role| traces.users(&scenario, role).unwrap_or_default());
-            points.push(Point::new(sweep.labels(point), scenario, traced).ok()?);
+            let tables = traces.loss_tables(&scenario).unwrap_or_default();
+            points.push(Point::new(sweep.labels(point), scenario, traced, tables).ok()?);
         }
         Some(Self { swept_keys: sweep.keys(), points, traces })
     }

@@ -20,7 +20,7 @@ use crate::check::{Checked, Problem, require};
 use crate::error::{Error, Result};
 use crate::mobility::Role;
 use crate::scheme::Registry;
-use crate::trace::BUILTIN_PREFIX;
+use crate::trace::is_builtin;
 
 /// A scenario that has been read and checked, with its sweep expanded and its traces loaded.
 pub struct Study {
@@ -90,15 +90,20 @@ impl Study {
             let traced = traces
                 .users(&scenario, Role::Cu)
                 .and_then(|cus| Ok([cus, traces.users(&scenario, Role::D2d)?]));
-            let point = traced.and_then(|traced| Point::new(sweep.labels(index), scenario, traced));
+            let point = traced.and_then(|traced| {
+                let tables = traces.loss_tables(&scenario)?;
+                let point = Point::new(sweep.labels(index), scenario, traced, tables)?;
+                point.check_tables().map(|()| point)
+            });
             let point = point.map_err(|problem| expansion.blame(index, problem))?;
             warnings.extend(timing_warnings::of_point(&point).into_iter().map(str::to_owned));
             warnings.extend(traces.cautions(&point, counted));
+            warnings.extend(point.table_cautions());
             points.push(point);
         }
         warnings.extend(reach::warning(&points));
 
-        let on_disk = traces.files().any(|(path, _)| !path.to_string_lossy().starts_with(BUILTIN_PREFIX));
+        let on_disk = traces.inputs().any(|(path, _)| !is_builtin(path));
         let stem = Path::new(document.name()).file_stem().unwrap_or_default().to_string_lossy();
         Ok(Self {
             title: if base.name.is_empty() { stem.into_owned() } else { base.name.clone() },
@@ -161,10 +166,7 @@ fn doubts(scenarios: &[Scenario], sweep: &Sweep) -> Result<Vec<String>, Flaw> {
 }
 
 fn check_jobs(scenarios: &[Scenario]) -> Checked {
-    let most = |scenario: &Scenario| {
-        scenario.precision.as_ref().map_or(scenario.replications, |precision| precision.max_replications)
-    };
-    let jobs: u64 = scenarios.iter().map(most).sum();
+    let jobs: u64 = scenarios.iter().map(Scenario::most_replications).sum();
     let message = format!("the sweep makes {jobs} replications in all, above the limit of {}", limits::JOBS);
     require(jobs <= limits::JOBS, "replications", message, "use fewer replications or sweep points")
 }

@@ -1,16 +1,21 @@
-//! The trace files of a study, and where in them each run starts. A file is read once, however many groups and
-//! sweep points use it, unless a run turns out to start elsewhere.
+//! The traces of a study, of movement and of losses, and where in them each run starts. A file is read once, however
+//! many groups and sweep points use it, unless a run turns out to start elsewhere.
 
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use indexmap::IndexMap;
 
 use super::keys::Scenario;
 use super::point::Point;
 use super::trace_warnings;
-use crate::channel::CHUNK;
+use crate::channel::{CHUNK, Measured};
 use crate::check::{Checked, Problem, Under};
 use crate::mobility::Role;
-use crate::trace::{BUILTIN_PREFIX, Correction, Hints, Start, Trace, TraceFile, TracedUser};
+use crate::trace::{Correction, Hints, LossTable, Start, Trace, TraceFile, TracedUser, is_builtin, locate};
+
+const RELATIVE: &str = "the path is relative to the scenario";
 
 pub struct Traces {
     /// The folder of the scenario file.
@@ -20,6 +25,8 @@ pub struct Traces {
     /// How far the longest run reaches from its start.
     reach_s: f64,
     files: Vec<Loaded>,
+    /// By path, and by the sweep point whose rows were taken.
+    tables: IndexMap<(PathBuf, Option<u32>), Arc<LossTable>>,
 }
 
 /// A file, and how it was read.
@@ -46,7 +53,13 @@ impl Traces {
                 last_s = last_s.max(start_s + reach_of(scenario));
             }
         }
-        Self { folder: folder.to_owned(), window_s: first_s..=last_s, reach_s, files: Vec::new() }
+        Self {
+            folder: folder.to_owned(),
+            window_s: first_s..=last_s,
+            reach_s,
+            files: Vec::new(),
+            tables: IndexMap::new(),
+        }
     }
 
     /// The folder in which `scenario` looks for its traces.
@@ -56,12 +69,7 @@ impl Traces {
 
     fn key(&self, scenario: &Scenario, trace: &Trace) -> (PathBuf, Hints) {
         let folder = self.input_dir(scenario);
-        let path = if trace.file.starts_with(BUILTIN_PREFIX) {
-            PathBuf::from(&trace.file)
-        } else {
-            folder.join(&trace.file)
-        };
-        (path, trace.hints(&folder))
+        (locate(&trace.file, &folder), trace.hints(&folder))
     }
 
     fn index(&self, scenario: &Scenario, trace: &Trace) -> Option<usize> {
@@ -137,11 +145,10 @@ impl Traces {
             window_s = window_s.start().min(start_s - 1.0)..=window_s.end().max(start_s + self.reach_s);
         }
         let (path, hints) = self.key(scenario, trace);
-        let is_missing = |path: &Path| !path.exists() && !path.to_string_lossy().starts_with(BUILTIN_PREFIX);
         let key =
             if hints.activity_file.as_deref().is_some_and(is_missing) { "activity_file" } else { "file" };
         let help = if is_missing(&path) || key != "file" {
-            "the path is relative to the scenario"
+            RELATIVE
         } else {
             "docs/traces.md describes the formats"
         };
@@ -163,6 +170,36 @@ impl Traces {
         Ok(&mut self.files[index].file)
     }
 
+    /// The tables for links to the base station and for links between devices, where `scenario` has any.
+    pub fn loss_tables(&mut self, scenario: &Scenario) -> Checked<[Option<Arc<LossTable>>; 2]> {
+        let folder = self.input_dir(scenario);
+        let [to_base_station, between_devices] = scenario.channel.tables().map(|table| {
+            table.map(|(key, keys)| self.loss_table(&folder, keys).under(key).under("channel")).transpose()
+        });
+        Ok([to_base_station?, between_devices?])
+    }
+
+    fn loss_table(&mut self, folder: &Path, keys: &Measured) -> Checked<Arc<LossTable>> {
+        let key = (locate(&keys.file, folder), keys.point);
+        if !self.tables.contains_key(&key) {
+            let help = if is_missing(&key.0) { RELATIVE } else { "docs/measured.md describes the table" };
+            let table =
+                LossTable::load(&key.0, key.1).map_err(|message| Problem::new("file", message, help))?;
+            self.tables.insert(key.clone(), Arc::new(table));
+        }
+        Ok(self.tables[&key].clone())
+    }
+
+    /// The path and the hash of every file that was read.
+    pub fn inputs(&self) -> impl Iterator<Item = (&Path, &String)> {
+        let tables = self.tables().map(|(path, table)| (path, &table.hash));
+        self.files().map(|(path, file)| (path, &file.hash)).chain(tables)
+    }
+
+    pub fn tables(&self) -> impl Iterator<Item = (&Path, &LossTable)> {
+        self.tables.iter().map(|((path, _), table)| (path.as_path(), &**table))
+    }
+
     pub fn files(&self) -> impl Iterator<Item = (&Path, &TraceFile)> {
         self.files.iter().map(|loaded| (loaded.path.as_path(), &loaded.file))
     }
@@ -178,6 +215,10 @@ impl Traces {
     pub fn cautions(&self, point: &Point, counted: [bool; 2]) -> Vec<String> {
         trace_warnings::of_point(point, Role::BOTH.map(|role| self.file(point, role)), counted)
     }
+}
+
+fn is_missing(path: &Path) -> bool {
+    !path.exists() && !is_builtin(path)
 }
 
 /// How far into a trace a run reaches. The channel is computed up to a block beyond the end.

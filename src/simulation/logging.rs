@@ -1,12 +1,15 @@
 //! Hands the rows of the optional logs to an [`Observer`].
 
-use super::observer::{GeometryRow, Log, Observer, PayoffRow, Row, SubframeRow, UnderlayRow};
+use super::observer::{GeometryRow, LinkRow, Log, Observer, PayoffRow, Row, SubframeRow, UnderlayRow};
+use crate::channel::{Channel, Receiver};
 use crate::cooperation::Terms;
 use crate::error::Result;
 use crate::link::{Grants, Radio, TransportBlocks};
 use crate::metrics::Timing;
+use crate::mobility::{Indoor, Paths, User};
 use crate::scenario::Point;
 use crate::scheme::StepContext;
+use crate::units::Time;
 
 /// Whether `log` wants rows about the frame that holds `subframe`. Frames wholly in the warm-up have none.
 pub fn frame_is_logged(log: Log, subframe: u64, timing: &Timing, observer: &dyn Observer) -> bool {
@@ -23,6 +26,7 @@ pub fn log_frame_start(
 ) -> Result<()> {
     let Radio { view, now, subframe, .. } = context.radio;
     let population = view.population;
+    log_links(view.channel, view.paths, subframe, point, observer)?;
     if frame_is_logged(Log::Positions, subframe, &point.timing, observer) {
         for user in population.everyone() {
             if observer.follows(user) {
@@ -66,6 +70,54 @@ pub fn log_frame_start(
                 observer.write(Row::Payoff(PayoffRow { frame, cu: cu.0, pair: pair.0, snrs, plan }))?;
             }
         }
+    }
+    Ok(())
+}
+
+/// Logs the links at the start of a frame, or at the end of the run. So that `Measured` can read the rows back, the
+/// warm-up has them too, and so do users who come or go within a frame of this moment.
+#[inline(never)]
+pub fn log_links(
+    channel: &Channel,
+    paths: &Paths,
+    subframe: u64,
+    point: &Point,
+    observer: &mut dyn Observer,
+) -> Result<()> {
+    let timing = &point.timing;
+    let time = timing.start_of(subframe);
+    let frame = timing.start_of(timing.frame.min(timing.total));
+    let about = Time(time.0 - frame.0)..Time(time.0 + frame.0);
+    if !observer.wants(Log::Links, if subframe == timing.total { Time(time.0 - 1) } else { time }, about.end)
+    {
+        return Ok(());
+    }
+    let [mast_m, outdoors_m] = point.scenario.channel.path_loss.heights_m();
+    let device = |user: User| {
+        (
+            paths.position(user, time),
+            paths.indoor(user).map_or(outdoors_m, |indoor| Indoor::height_m(indoor.floor)),
+        )
+    };
+    for link in point.logged_links(about) {
+        if !link.users().into_iter().any(|user| observer.follows(user)) {
+            continue;
+        }
+        let Some(loss_db) = channel.loss_db(link, paths, time) else { continue };
+        let receiver = match link.receiver() {
+            Receiver::BaseStation => (point.sites.places()[0], mast_m),
+            Receiver::Dt(pair) => device(User::pair(pair)),
+            Receiver::Dr(pair) => {
+                let (place, height_m) = device(User::pair(pair));
+                (place + paths.receiver_offset(pair), height_m)
+            }
+        };
+        observer.write(Row::Link(LinkRow {
+            time,
+            link,
+            loss_db,
+            ends: [device(link.transmitter()), receiver],
+        }))?;
     }
     Ok(())
 }

@@ -17,5 +17,7 @@ mod step;
 mod user;
 mod world;
 
-pub use self::observer::{FrameRow, GeometryRow, Log, Observer, PayoffRow, Row, SubframeRow, UnderlayRow};
+pub use self::observer::{
+    FrameRow, GeometryRow, LinkRow, Log, Observer, PayoffRow, Row, SubframeRow, UnderlayRow,
+};
 pub use self::replication::{Delivery, Replication, UnderlayDelivery};

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::channel::Link;
 use crate::cooperation::{Plan, Snrs, UnderlaySnrs};
 use crate::error::Result;
 use crate::link::BlockOutcome;
@@ -28,6 +29,8 @@ pub enum Log {
     Underlay,
     /// `geometry.csv`: each user's cell and coupling loss at each frame's start.
     Geometry,
+    /// `links.csv`: each link's mean loss and the places of its ends, at each frame's start and at the run's end.
+    Links,
 }
 
 pub struct FrameRow {
@@ -85,6 +88,15 @@ pub struct GeometryRow {
     pub other_gains: f64,
 }
 
+pub struct LinkRow {
+    pub time: Time,
+    pub link: Link,
+    /// Infinite if there is no path.
+    pub loss_db: f64,
+    /// The place and the height of the sender, and of the receiver.
+    pub ends: [(Vec2, f64); 2],
+}
+
 pub enum Row {
     Frame(FrameRow),
     Subframe(SubframeRow),
@@ -92,6 +104,7 @@ pub enum Row {
     Payoff(PayoffRow),
     Position(Time, User, Vec2),
     Geometry(GeometryRow),
+    Link(LinkRow),
     /// With the scheme in whose queue it was.
     Packet(usize, PacketRecord),
 }

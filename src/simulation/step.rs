@@ -87,7 +87,12 @@ impl Network {
     /// Simulates the next subframe, and all that happens before it.
     pub fn run_subframe(&mut self, observer: &mut dyn Observer) -> Result<()> {
         self.reach_subframe(observer)?;
-        vectorised!(simd => self.take_steps(simd, observer))
+        vectorised!(simd => self.take_steps(simd, observer))?;
+        let (World { paths, subframe, timing, .. }, channel) = (&self.world, &self.cells[0].shared.channel);
+        if *subframe == timing.total {
+            logging::log_links(channel, paths, *subframe, &self.point, observer)?;
+        }
+        channel.check_tables().map_err(Error::input)
     }
 
     /// `simd` is the CPU's instruction set. The steps are too short for each to choose that for itself.

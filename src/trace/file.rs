@@ -15,12 +15,9 @@ use super::remarks::Correction;
 use super::route::Route;
 use super::survey::fits_degrees;
 use super::unpacking::{Text, read_text};
-use super::{activity, bonnmotion, gpx, ns2, sumo, table};
+use super::{activity, bonnmotion, gpx, ns2, source, sumo, table};
 use crate::units::Vec2;
 
-/// A file name that begins with this names a trace inside the binary.
-pub const BUILTIN_PREFIX: &str = "builtin:";
-const BUILTIN: [(&str, &[u8]); 1] = [("streets.csv", include_bytes!("../../scenarios/streets.csv"))];
 /// One pass may learn the order of day and month, one that times pass midnight, and one the first day.
 const MAX_PASSES: usize = 4;
 
@@ -47,17 +44,12 @@ impl TraceFile {
     /// Reads the file as a stream, keeping what a run during `window_s` needs. The error names file and line.
     pub fn load(path: &Path, window_s: RangeInclusive<f64>, hints: &Hints) -> Result<Self, String> {
         let name = path.display().to_string();
-        if let Some(builtin) = name.strip_prefix(BUILTIN_PREFIX) {
-            let known = BUILTIN.iter().find(|(known, _)| *known == builtin);
-            let (_, bytes) = known.ok_or_else(|| format!("there is no built-in trace `{builtin}`"))?;
-            return Self::read(&name, || Ok(*bytes), window_s, hints);
-        }
         let mut was_opened = false;
         let open = || {
-            if std::mem::replace(&mut was_opened, true) && !path.is_file() {
+            if std::mem::replace(&mut was_opened, true) && !path.is_file() && !source::is_builtin(path) {
                 return Err(io::Error::other("its dates need a second reading; save it as an ordinary file"));
             }
-            File::open(path)
+            source::open(path)
         };
         Self::read(&name, open, window_s, hints)
     }

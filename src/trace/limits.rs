@@ -12,6 +12,8 @@ pub const ID_BYTES: usize = 1024;
 pub const NESTING: usize = 64;
 /// Of the nodes and samples that are kept from one file.
 pub const KEPT_BYTES: usize = 1536 << 20;
+/// Of a table of losses, all of which is kept.
+pub const LOSS_ROWS: usize = 10_000_000;
 /// A table's header or first row must be among this many first lines.
 pub const TITLE_LINES: usize = 50;
 

@@ -1,4 +1,4 @@
-//! Mobility traces: reading them, choosing a group's users, and moving those users.
+//! Mobility traces: reading them, choosing a group's users, and moving those users. `losses` reads traces of the channel.
 //!
 //! `file` opens a trace, and `format` finds which reader it needs. Every reader puts its samples into a
 //! `Recording`, which makes one `Route` for each node. `keys` turns routes into a group's `TracedUser`s.
@@ -16,12 +16,14 @@ mod hints;
 mod keys;
 mod limits;
 mod lines;
+mod losses;
 mod ns2;
 mod ns2_motion;
 mod projection;
 mod recording;
 mod remarks;
 mod route;
+mod source;
 mod sumo;
 mod survey;
 mod table;
@@ -30,10 +32,12 @@ mod unpacking;
 mod user;
 mod xml;
 
-pub use self::file::{BUILTIN_PREFIX, TraceFile};
+pub use self::file::TraceFile;
 pub use self::hints::Hints;
 pub use self::keys::{Start, Trace};
+pub use self::losses::{LossSample, LossTable, Node};
 pub use self::remarks::Correction;
+pub use self::source::{is_builtin, locate};
 pub use self::user::TracedUser;
 
 #[cfg(test)]

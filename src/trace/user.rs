@@ -1,5 +1,6 @@
 //! One node of a trace, in the run's time and place.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::projection::Projection;
@@ -61,6 +62,17 @@ impl TracedUser {
                 Leg { start: now, from: whole.position(now), ..whole }
             }
         }
+    }
+
+    /// From the user's first arrival to its last departure in a run that lasts up to `end`. Empty if it never comes.
+    pub fn stay_until(&self, end: Time) -> Range<Time> {
+        let in_run = |time_s: &f64| self.run_time(*time_s).clamp(Time::ZERO, end);
+        let visits =
+            self.route.presence_s.chunks(2).map(|times| in_run(&times[0])..times.get(1).map_or(end, in_run));
+        visits
+            .filter(|visit| !visit.is_empty())
+            .reduce(|first, last| first.start..last.end)
+            .unwrap_or(end..end)
     }
 
     /// The legs on which the user is present before `end`.

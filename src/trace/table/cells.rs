@@ -4,6 +4,7 @@ use std::io::{BufRead, Read};
 
 use csv::{ReaderBuilder, StringRecord};
 
+use super::names::column_name;
 use crate::trace::limits::TOKEN_BYTES;
 use crate::trace::lines::{BadLine, Metered, for_each_line};
 
@@ -87,4 +88,38 @@ pub fn for_each_row(
         let line = (skipped as u64 + rows.position().line()).saturating_sub(line_ends);
         each(&row, line).map_err(|message| BadLine::new(line, message))?;
     }
+}
+
+/// Trimmed, and empty if the row ends before it.
+pub fn cell(row: &StringRecord, place: usize) -> &str {
+    row.get(place).unwrap_or("").trim()
+}
+
+/// Whether `row` is the header again, as where files were joined. `time` is the place of the time among `names`.
+pub fn repeats_header(row: &StringRecord, time: usize, names: &[String]) -> bool {
+    cell(row, time).starts_with(char::is_alphabetic) && row.iter().map(column_name).eq(names.iter().cloned())
+}
+
+/// Refuses a row whose cells may not be in the `width` places that `model`, such as "the header", has.
+/// Between spaces nothing shows which cell is missing, so there a row that `has_values` must be whole.
+pub fn check_shape(
+    row: &StringRecord,
+    delimiter: u8,
+    width: usize,
+    model: &str,
+    has_values: bool,
+) -> Result<(), String> {
+    let is_row = |line: &str| line.matches(char::from(delimiter)).count() >= 3.min(width - 1);
+    if row.as_slice().contains('\n') && row.iter().any(|cell| cell.lines().skip(1).any(is_row)) {
+        return Err("a quoted cell takes in the rows below; is a quote missing?".to_owned());
+    }
+    let mismatch =
+        |help: &str| Err(format!("the row has {} cells but {model} has {width}; {help}", row.len()));
+    if delimiter == SPACES && row.len() != width && has_values {
+        return mismatch("write `NA` for an empty cell, and quote text with spaces");
+    }
+    if (width..row.len()).any(|place| !cell(row, place).is_empty()) {
+        return mismatch("quote any decimal commas");
+    }
+    Ok(())
 }

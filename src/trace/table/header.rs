@@ -12,16 +12,16 @@ use crate::trace::lines::{BadLine, shown};
 use crate::trace::recording::Kind;
 
 /// A line near the start, split in one way.
-struct Candidate {
-    cells: Vec<String>,
-    names: Vec<String>,
-    delimiter: u8,
-    line: usize,
+pub struct Candidate {
+    pub cells: Vec<String>,
+    pub names: Vec<String>,
+    pub delimiter: u8,
+    pub line: usize,
     is_comment: bool,
 }
 
 /// Comments come last.
-fn candidates(start: &str) -> impl Iterator<Item = Candidate> {
+pub fn candidates(start: &str) -> impl Iterator<Item = Candidate> {
     let lines = move |comments| {
         start.lines().zip(1..=TITLE_LINES).filter(move |(text, _)| text.starts_with('#') == comments)
     };

@@ -10,10 +10,16 @@ mod layout;
 mod names;
 mod rows;
 mod times;
+mod units;
 
+pub use self::cells::{SPACES, cell, check_shape, data_lines, for_each_row, repeats_header, split};
+pub use self::decimals::DecimalMarks;
+pub use self::header::{Candidate, candidates};
 pub use self::headerless::doubt_bonnmotion;
 pub use self::layout::Layout;
+pub use self::names::{Names, TIME};
 pub use self::rows::read;
+pub use self::units::units_below;
 use super::hints::Hints;
 use super::lines::BadLine;
 

@@ -168,7 +168,7 @@ impl Names {
         self.first.iter().chain(self.more).copied()
     }
 
-    fn unit(&self, word: &str) -> Option<f64> {
+    pub fn unit(&self, word: &str) -> Option<f64> {
         self.units.iter().find(|(unit, _)| *unit == word).map(|&(_, size)| size)
     }
 

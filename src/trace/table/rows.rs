@@ -4,11 +4,11 @@ use std::io::BufRead;
 
 use csv::StringRecord;
 
-use super::cells::{SPACES, for_each_row};
+use super::cells::{SPACES, cell, check_shape, for_each_row, repeats_header};
 use super::decimals::DecimalMarks;
 use super::ids::{MixedKinds, RivalId, tidy};
 use super::layout::{Layout, NodeColumns};
-use super::names::{self, SPEED, column_name};
+use super::names::{self, SPEED};
 use super::times::Times;
 use crate::trace::clock::Clock;
 use crate::trace::dates::day;
@@ -74,10 +74,6 @@ struct Table<'a> {
     stated_speeds: (f64, u64),
 }
 
-fn cell(row: &StringRecord, place: usize) -> &str {
-    row.get(place).unwrap_or("").trim()
-}
-
 impl Table<'_> {
     fn row(&mut self, row: &StringRecord, line: u64) -> Result<(), String> {
         let layout = self.layout;
@@ -86,7 +82,9 @@ impl Table<'_> {
         }
         let joined = self.with_date_and_time_joined(row);
         let row = joined.as_ref().unwrap_or(row);
-        self.check_shape(row)?;
+        let model = if layout.header.is_empty() { "the first row" } else { "the header" };
+        let reaches_position = layout.nodes.iter().any(|node| row.len() > node.x.min(node.y));
+        check_shape(row, layout.delimiter, layout.width, model, reaches_position)?;
         if layout.is_from_sumo {
             let time_s = self.time_s(row, ONLY_ID, line)?;
             self.recording.step(time_s)?;
@@ -104,8 +102,7 @@ impl Table<'_> {
         };
         row.as_slice().trim().is_empty()
             || cell(row, 0).starts_with('#') && !layout.nodes.iter().any(has_position)
-            || cell(row, layout.time).starts_with(char::is_alphabetic)
-                && row.iter().map(column_name).eq(layout.names.iter().cloned())
+            || repeats_header(row, layout.time, &layout.names)
     }
 
     /// Between spaces, `2031-03-04 09:00:00` under one name makes two words.
@@ -117,26 +114,6 @@ impl Table<'_> {
         let both = format!("{} {}", cell(row, time), cell(row, time + 1));
         let cells = row.iter().take(time).chain([both.as_str()]).chain(row.iter().skip(time + 2));
         (row.len() <= width + 1).then(|| cells.collect())
-    }
-
-    fn check_shape(&self, row: &StringRecord) -> Result<(), String> {
-        let Layout { delimiter, width, .. } = *self.layout;
-        let is_row = |line: &str| line.matches(char::from(delimiter)).count() >= 3.min(width - 1);
-        if row.as_slice().contains('\n') && row.iter().any(|cell| cell.lines().skip(1).any(is_row)) {
-            return Err("a quoted cell takes in the rows below; is a quote missing?".to_owned());
-        }
-        let model = if self.layout.header.is_empty() { "the first row" } else { "the header" };
-        let mismatch =
-            |help: &str| Err(format!("the row has {} cells but {model} has {width}; {help}", row.len()));
-        // Between spaces nothing shows which cell is missing, unless the row ends before the position.
-        let reaches_position = || self.layout.nodes.iter().any(|node| row.len() > node.x.min(node.y));
-        if delimiter == SPACES && row.len() != width && reaches_position() {
-            return mismatch("write `NA` for an empty cell, and quote text with spaces");
-        }
-        if (width..row.len()).any(|place| !cell(row, place).is_empty()) {
-            return mismatch("quote any decimal commas");
-        }
-        Ok(())
     }
 
     fn time_s(&mut self, row: &StringRecord, id: &str, line: u64) -> Result<f64, String> {
