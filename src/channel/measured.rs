@@ -43,7 +43,7 @@ pub struct MeasuredLinks {
     stays: Arc<Stays>,
     /// The number of the table's replication that is in use.
     replication: u32,
-    /// The first link that was read and is not in the table. Nothing tells beforehand what a user's own code reads.
+    /// The first link that was demanded and is not in the table. Nothing tells beforehand what a user's own code uses.
     lack: Arc<OnceLock<String>>,
 }
 
@@ -90,13 +90,14 @@ impl MeasuredLinks {
         !self.table.series(self.replication, link.nodes()).is_empty()
     }
 
-    /// What was wrong with a link that has been read, if anything was. The run must then end.
+    /// What was wrong with a link that has been demanded, if anything was. The run must then end.
     #[inline]
     pub fn lack(&self) -> Option<&String> {
         self.lack.get()
     }
 
-    fn series_or_none(&self, link: Link) -> &[LossSample] {
+    /// The samples of a link whose loss is sure to matter.
+    pub(super) fn demand(&self, link: Link) -> &[LossSample] {
         self.series(link).unwrap_or_else(|message| {
             self.lack.get_or_init(|| message);
             &[]
@@ -108,10 +109,10 @@ impl MeasuredLinks {
         self.keys.start_s + time.max(Time::ZERO).seconds()
     }
 
-    /// Infinite if there is no path.
+    /// Infinite if there is no path. Means are taken of all links, used or not, so one that is missing is no fault.
     #[inline(never)]
     pub fn loss_db(&self, link: Link, time: Time) -> f64 {
-        Stretch::at(self.series_or_none(link), self.table_time_s(time)).loss_db
+        Stretch::at(self.series(link).unwrap_or_default(), self.table_time_s(time)).loss_db
     }
 
     /// The lowest and the highest gain of links of this kind.
@@ -129,7 +130,7 @@ impl MeasuredLinks {
         subframe: Time,
         out: &mut GainChunk,
     ) {
-        let series = self.series_or_none(link);
+        let series = self.demand(link);
         let time_s =
             |place: usize| self.table_time_s(Time((chunk * CHUNK as i64 + place as i64) * subframe.0));
         let mut first = 0;

@@ -124,7 +124,12 @@ impl Channel {
         self.measured.iter().flatten().any(|links| !links.table.is_snapshot())
     }
 
-    /// Fails if a link has been read that its table lacks.
+    /// Notes that the link's loss matters, as a chunk of its gains does.
+    pub fn demand(&self, link: Link) {
+        self.table_of(link).map(|table| table.demand(link));
+    }
+
+    /// Fails if a link has been demanded that its table lacks.
     #[inline]
     pub fn check_tables(&self) -> Result<(), &String> {
         self.measured.iter().flatten().find_map(MeasuredLinks::lack).map_or(Ok(()), Err)

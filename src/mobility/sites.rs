@@ -167,6 +167,13 @@ impl Sites {
         site + step
     }
 
+    /// How far `place` is from the nearest site, if it lies outside the network, so that wrap-around moves it.
+    pub fn distance_if_folded(&self, place: Vec2) -> Option<f64> {
+        let distance_m =
+            self.places.iter().map(|&site| (place - site).length()).fold(f64::INFINITY, f64::min);
+        (self.wraps() && distance_m > self.nearest(place).1.length() + 1e-3).then_some(distance_m)
+    }
+
     /// The nearest site, and the step from it to `place`.
     fn nearest(&self, place: Vec2) -> (Vec2, Vec2) {
         let steps = self.places.iter().map(|&site| (site, self.shortest(place - site)));

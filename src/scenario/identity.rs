@@ -4,6 +4,7 @@ use super::point::Point;
 use super::study::Study;
 use super::traces::Traces;
 use crate::mobility::Role;
+use crate::trace::Correction;
 
 /// The points of a scenario with their traces: those of a [`Study`], or those of a stored run.
 #[derive(Clone, Copy)]
@@ -52,7 +53,7 @@ impl PointSet<'_> {
     }
 
     /// What has been corrected since release 0.1.0 in the reading of `point`'s traces.
-    pub fn trace_corrections(&self, point: &Point) -> Vec<&'static str> {
+    pub fn trace_corrections(&self, point: &Point) -> Vec<Correction> {
         let files = Role::BOTH.into_iter().filter_map(|role| self.traces.file(point, role));
         let names: indexmap::IndexSet<_> = files.flat_map(|(_, file)| file.corrections.clone()).collect();
         names.into_iter().collect()

@@ -3,16 +3,15 @@
 use std::collections::HashSet;
 
 use super::point::Point;
-use crate::mobility::Role;
-use crate::trace::{Trace, TraceFile, TracedUser};
+use crate::mobility::{Role, Sites};
+use crate::trace::{GAP_S, Trace, TraceFile, TracedUser};
 use crate::units::Time;
 
 /// A group that never comes nearer to the base station than this probably has the wrong origin.
 const FAR_M: f64 = 1500.0;
 /// Faster than any road vehicle: a sign of a teleport or of wrong units.
 const FAST_MPS: f64 = 150.0;
-/// A step between two samples looks like a gap if it is this long, and this many times the node's usual step.
-const GAP_S: f64 = 60.0;
+/// A step between two samples looks like a gap if it is over [`GAP_S`], and this many times the node's usual step.
 const GAP_STEPS: f64 = 20.0;
 
 /// `sources` has each group's keys and file. `counted` tells which groups were given a `count`.
@@ -40,6 +39,7 @@ pub fn of_point(
             group.misses_the_run(),
             group.absentees(counted[role as usize]),
             point.distance_range(role).and_then(|range| group.far_away(range)),
+            group.folded(&point.sites),
             group.too_fast(),
             group.bridged_gap(),
         ];
@@ -114,13 +114,33 @@ impl TracedGroup<'_> {
     }
 
     fn far_away(&self, (near, far): (f64, f64)) -> Option<String> {
-        let origin = if self.trace.origin_lon_lat.is_some() { "origin_lon_lat" } else { "origin_m" };
         (near > FAR_M || far > 10.0 * FAR_M).then(|| {
             format!(
-                "the `{}` nodes of {} lie far from the BS, {near:.0} to {far:.0} m; is `{origin}` right?",
-                self.key, self.trace.file
+                "the `{}` nodes of {} lie far from the BS, {near:.0} to {far:.0} m; {}",
+                self.key,
+                self.trace.file,
+                self.doubt_origin()
             )
         })
+    }
+
+    fn folded(&self, sites: &Sites) -> Option<String> {
+        let legs = self.users.iter().filter(|_| sites.wraps()).flat_map(|user| user.legs_until(self.end));
+        let places = legs.flat_map(|leg| [leg.from, leg.position(leg.end.min(self.end))]);
+        let farthest_m = places.filter_map(|place| sites.distance_if_folded(place)).reduce(f64::max)?;
+        Some(format!(
+            "`{}` nodes of {} lie outside the network, up to {farthest_m:.0} m from its nearest site, and \
+             wrap-around folds them into it; {}",
+            self.key,
+            self.trace.file,
+            self.doubt_origin()
+        ))
+    }
+
+    fn doubt_origin(&self) -> String {
+        let key = if self.trace.origin_lon_lat.is_some() { "origin_lon_lat" } else { "origin_m" };
+        let among = self.trace.origin_among(self.users).map(|origin| format!(" {origin} is among them"));
+        format!("is `{key}` right?{}", among.unwrap_or_default())
     }
 
     fn too_fast(&self) -> Option<String> {

@@ -1,7 +1,7 @@
 //! Hands the rows of the optional logs to an [`Observer`].
 
 use super::observer::{GeometryRow, LinkRow, Log, Observer, PayoffRow, Row, SubframeRow, UnderlayRow};
-use crate::channel::{Channel, Receiver};
+use crate::channel::{Channel, Link, Receiver};
 use crate::cooperation::Terms;
 use crate::error::Result;
 use crate::link::{Grants, Radio, TransportBlocks};
@@ -65,6 +65,7 @@ pub fn log_frame_start(
     for (row, cu) in population.cus() {
         for (column, pair) in population.pairs() {
             if observer.follows(cu.into()) || observer.follows(pair.into()) {
+                Link::of_couple(cu.0, pair.0).into_iter().for_each(|link| view.channel.demand(link));
                 let plan = plans[row.0 * population.size().1 + column.0];
                 let snrs = context.planner.mean_snrs(view, row, column);
                 observer.write(Row::Payoff(PayoffRow { frame, cu: cu.0, pair: pair.0, snrs, plan }))?;

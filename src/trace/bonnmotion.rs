@@ -96,7 +96,8 @@ pub fn read(
     if dimensions.is_none() && longest == 4 && first_s < last_s {
         return Err(BadLine::new(
             1,
-            "no node has more than one waypoint; set `dimensions: 3` if that is meant",
+            "no node has more than one waypoint; if none is meant to move, set `dimensions: 3`, and if the lines are \
+             samples, give `columns`",
         ));
     }
     recording.remarks.note("it is three-dimensional, and heights are dropped");

@@ -25,13 +25,27 @@ pub struct Columns {
     pub lon: Option<Column>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lat: Option<Column>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub east_west: Option<Column>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub north_south: Option<Column>,
 }
 
 impl Columns {
     /// The keys that are given, with their columns.
     pub fn given(&self) -> impl Iterator<Item = (&'static str, &Column)> {
-        let keys = ["time", "date", "id", "x", "y", "lon", "lat"];
-        let columns = [&self.time, &self.date, &self.id, &self.x, &self.y, &self.lon, &self.lat];
+        let keys = ["time", "date", "id", "x", "y", "lon", "lat", "east_west", "north_south"];
+        let columns = [
+            &self.time,
+            &self.date,
+            &self.id,
+            &self.x,
+            &self.y,
+            &self.lon,
+            &self.lat,
+            &self.east_west,
+            &self.north_south,
+        ];
         keys.into_iter().zip(columns).filter_map(|(key, column)| Some((key, column.as_ref()?)))
     }
 

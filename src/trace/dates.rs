@@ -100,7 +100,10 @@ fn spelled_moment(date_text: &str, clock: &str, suffix: &str) -> Option<Moment> 
         [hour, minute, second] => (hour, minute, second),
         _ => return None,
     };
-    let mut date_text = date_text.trim_end_matches(['T', '_', '-', ',', ' ']).to_owned();
+    // RFC 3339 allows a small `t`, with which `Oct` ends too.
+    let before_t =
+        date_text.strip_suffix('t').filter(|rest| rest.ends_with(|letter: char| letter.is_ascii_digit()));
+    let mut date_text = before_t.unwrap_or(date_text).trim_end_matches(['T', '_', '-', ',', ' ']).to_owned();
     let mut zone_s = None;
     // A zone's name in brackets only repeats its offset.
     let (suffix, zone_name) = suffix.split_at(suffix.find(['[', '(']).unwrap_or(suffix.len()));
@@ -122,15 +125,22 @@ fn spelled_moment(date_text: &str, clock: &str, suffix: &str) -> Option<Moment> 
     is_valid.then_some(Moment { day, seconds: second + minute * 60.0 + hour * 3600.0, zone_s })
 }
 
-/// ISO 8601 without separators: `20310304T090000Z`.
+/// A date and a time of day that has no colons: `20310304T090000Z`, or as in file names `2031.03.04_09.00.00`.
 fn compact_moment(text: &str) -> Option<Moment> {
-    let (date_text, rest) = text.split_once(['T', ' ', '_'])?;
+    let (date_text, rest) = text.split_once(['T', 't', ' ', '_'])?;
+    let (hour, rest) = rest.split_at_checked(2)?;
+    let mark = rest.get(..1).filter(|mark| [".", "-", "_"].contains(mark)).unwrap_or("");
+    let (minute, rest) = rest.strip_prefix(mark)?.split_at_checked(2)?;
+    let rest = rest.strip_prefix(mark)?;
     let clock_end = rest.find(|letter: char| !letter.is_ascii_digit() && letter != '.');
-    let (digits, suffix) = rest.split_at(clock_end.unwrap_or(rest.len()));
-    if date_text.is_empty() || digits.find('.').unwrap_or(digits.len()) != 6 {
+    let (second, suffix) = rest.split_at(clock_end.unwrap_or(rest.len()));
+    let are_digits = [hour, minute].iter().all(|part| part.bytes().all(|byte| byte.is_ascii_digit()));
+    // After dashes, `-0500` could be a zone or a part of a second.
+    let is_unclear = mark == "-" && suffix.starts_with('-');
+    if date_text.is_empty() || !are_digits || is_unclear || second.find('.').unwrap_or(second.len()) != 2 {
         return None;
     }
-    spelled_moment(date_text, &format!("{}:{}:{}", &digits[..2], &digits[2..4], &digits[4..]), suffix)
+    spelled_moment(date_text, &format!("{hour}:{minute}:{second}"), suffix)
 }
 
 /// `z`, `utc`, `+01`, `-0530` or `gmt+01:00`, in seconds.
@@ -143,7 +153,7 @@ fn zone(word: &str) -> Option<f64> {
     let value: u32 = digits.parse().ok()?;
     let (hours, minutes) = if digits.len() <= 2 { (value, 0) } else { (value / 100, value % 100) };
     let sign = if offset.starts_with('-') { -1.0 } else { 1.0 };
-    (hours <= 14 && minutes < 60).then(|| sign * f64::from(hours * 3600 + minutes * 60))
+    (hours < 24 && minutes < 60).then(|| sign * f64::from(hours * 3600 + minutes * 60))
 }
 
 /// Reads a date such as `2031-03-04`, `20310304`, `4.3.2031`, `3/4/31` or `Tue, 4 Mar 2031`.

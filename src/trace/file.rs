@@ -34,8 +34,8 @@ pub struct TraceFile {
     pub notes: Vec<String>,
     /// BLAKE3 of the file's bytes. With an activity file, BLAKE3 of the two files' hashes.
     pub hash: String,
-    /// The corrections since release 0.1.0 that change how this file is read, each in a few words.
-    pub corrections: Vec<&'static str>,
+    /// The corrections since release 0.1.0 that change how this file is read.
+    pub corrections: Vec<Correction>,
     /// Whether release 0.1.0 refused the file or its keys.
     was_refused: bool,
 }
@@ -113,6 +113,7 @@ impl TraceFile {
         let released = Hints {
             dimensions: hints.dimensions,
             degrees: hints.degrees,
+            metres: hints.metres,
             is_near_zero_degrees: hints.is_near_zero_degrees,
             ..Hints::default()
         };
@@ -139,8 +140,8 @@ impl TraceFile {
 
     /// Records a correction in how a run uses this file.
     pub fn correct(&mut self, correction: Correction) {
-        if !self.was_refused && !self.corrections.contains(&correction.words()) {
-            self.corrections.push(correction.words());
+        if !self.was_refused && !self.corrections.contains(&correction) {
+            self.corrections.push(correction);
         }
     }
 }
@@ -159,7 +160,7 @@ fn record(
     let recording = match (format, layout) {
         (_, Some(layout)) => table::read(text, &layout, new_recording(), hints, clock),
         (Format::Sumo, _) => sumo::read(text, new_recording()),
-        (Format::Gpx, _) => gpx::read(text, new_recording(), clock),
+        (Format::Gpx, _) => gpx::read(text, new_recording(), hints, clock),
         (Format::BonnMotion, _) => {
             let read = bonnmotion::read(text, new_recording, hints.dimensions);
             table::doubt_bonnmotion(read, &start, hints)

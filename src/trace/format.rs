@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::hints::Hints;
+use super::limits::TITLE_LINES;
 use super::lines::BadLine;
 use super::table::{self, Layout};
 
@@ -31,6 +32,10 @@ impl Format {
         if ["<?xml", "<fcd", "<gpx"].iter().any(|opening| first.starts_with(opening)) {
             return Ok((xml, None));
         }
+        if let Some((_, line)) = start.lines().zip(1..=TITLE_LINES as u64).find(|(line, _)| is_nmea(line)) {
+            let message = "this is an NMEA log; convert it to GPX, as with `gpsbabel -i nmea -f log.nmea -o gpx -F log.gpx`";
+            return Err(BadLine::new(line, message));
+        }
         let begins_with_number =
             first.split_whitespace().next().is_some_and(|word| word.parse::<f64>().is_ok());
         Ok(match table::find_layout(start, hints) {
@@ -58,6 +63,13 @@ impl Format {
         };
         Err(BadLine::new(0, format!("the format is {self}, and {message}")))
     }
+}
+
+/// Whether a line is a receiver's sentence, such as `$GPRMC,090000,...`. Android puts `NMEA,` before each.
+fn is_nmea(line: &str) -> bool {
+    let sentence =
+        line.trim_start().trim_start_matches("NMEA,").strip_prefix('$').and_then(|rest| rest.split_once(','));
+    sentence.is_some_and(|(name, _)| name.len() == 5 && name.bytes().all(|byte| byte.is_ascii_uppercase()))
 }
 
 /// The name of the first element, without a namespace.

@@ -9,10 +9,11 @@ use quick_xml::events::{BytesStart, Event};
 use super::clock::Clock;
 use super::dates::moment;
 use super::fixes::is_blank;
-use super::limits::ID_BYTES;
+use super::hints::Hints;
+use super::limits::{GAP_S, ID_BYTES};
 use super::lines::{BadLine, number};
 use super::recording::{Kind, Recording};
-use super::remarks::HEIGHTS;
+use super::remarks::{HEIGHTS, Occurrences};
 use super::route::Waypoint;
 use super::xml::{attributes, for_each_event};
 use crate::units::Vec2;
@@ -21,7 +22,12 @@ use crate::units::Vec2;
 const TRACK_DEPTH: usize = 1;
 const POINT_DEPTH: usize = 3;
 
-pub fn read(text: impl BufRead, mut recording: Recording, clock: &mut Clock) -> Result<Recording, BadLine> {
+pub fn read(
+    text: impl BufRead,
+    mut recording: Recording,
+    hints: &Hints,
+    clock: &mut Clock,
+) -> Result<Recording, BadLine> {
     recording.declares_degrees = true;
     recording.fixes.in_degrees = true;
     recording.remarks.was_refused = true;
@@ -32,6 +38,8 @@ pub fn read(text: impl BufRead, mut recording: Recording, clock: &mut Clock) -> 
         track: Track::default(),
         ids: HashSet::new(),
         point: None,
+        untimed: Occurrences::default(),
+        long_gaps: Occurrences::default(),
     };
     for_each_event(text, |event, depth, line| match event {
         Event::Start(element) => gpx.open(element, depth, line),
@@ -45,6 +53,18 @@ pub fn read(text: impl BufRead, mut recording: Recording, clock: &mut Clock) -> 
         Event::GeneralRef(name) => gpx.append(&unescape(&format!("&{};", &**name)).unwrap_or_default()),
         _ => Ok(()),
     })?;
+    if gpx.ids.is_empty() && gpx.untimed.count > 0 {
+        let message = "the points have no <time>; export the recorded track, not a planned route";
+        return Err(BadLine::new(gpx.untimed.first_line, message));
+    }
+    gpx.untimed.report("points without a time are dropped", &mut gpx.recording.remarks);
+    if hints.max_gap_s.is_none() {
+        let gaps = format!(
+            "a node is taken to go straight through gaps of over {GAP_S} s between segments, \
+             in which `max_gap_s` would make it absent"
+        );
+        gpx.long_gaps.report(&gaps, &mut gpx.recording.remarks);
+    }
     if gpx.ids.is_empty() {
         return Err(BadLine::new(
             0,
@@ -59,6 +79,8 @@ struct Track {
     name: String,
     /// Chosen at its first point.
     id: Option<String>,
+    /// The time of its latest point, and whether a segment has begun since.
+    latest: Option<(f64, bool)>,
 }
 
 struct Point {
@@ -76,6 +98,8 @@ struct Gpx<'a> {
     /// Of the tracks so far.
     ids: HashSet<String>,
     point: Option<Point>,
+    untimed: Occurrences,
+    long_gaps: Occurrences,
 }
 
 impl Gpx<'_> {
@@ -91,6 +115,7 @@ impl Gpx<'_> {
         self.text.clear();
         match (element.local_name().into_inner(), depth) {
             ("trk", TRACK_DEPTH) => self.track = Track::default(),
+            ("trkseg", _) => self.track.latest = self.track.latest.map(|(time_s, _)| (time_s, true)),
             ("wpt" | "rte", TRACK_DEPTH) => {
                 self.recording.remarks.note("waypoints and planned routes are ignored")
             }
@@ -129,7 +154,8 @@ impl Gpx<'_> {
     fn finish_point(&mut self) -> Result<(), String> {
         let Some(Point { line, position: Some(position), time }) = self.point.take() else { return Ok(()) };
         if time.is_empty() {
-            return Err("the point has no <time>; export the recorded track, not a planned route".to_owned());
+            self.untimed.add(line);
+            return Ok(());
         }
         if self.track.id.is_none() {
             self.track.id = Some(self.new_id());
@@ -141,6 +167,11 @@ impl Gpx<'_> {
         } else {
             self.clock.seconds(moment(&time, false)?, id, line)?
         };
+        if let Some((last_s, true)) = self.track.latest.replace((time_s, false))
+            && (time_s - last_s).abs() > GAP_S
+        {
+            self.long_gaps.add(line);
+        }
         self.recording.sample(id, Kind::Vehicle, Waypoint { time_s, position }, line)
     }
 

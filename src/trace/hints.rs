@@ -10,6 +10,7 @@ pub struct Hints {
     pub dimensions: Option<u32>,
     /// Whether longitude and latitude are wanted, should the file have metres too.
     pub degrees: bool,
+    pub metres: bool,
     /// Whether the base station is so near to 0°, 0° that a user could really be there.
     pub is_near_zero_degrees: bool,
     pub columns: Columns,

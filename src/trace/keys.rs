@@ -11,9 +11,10 @@ use super::file::TraceFile;
 use super::hints::Hints;
 use super::limits::MAX_VALUE;
 use super::projection::Projection;
-use super::route::Route;
+use super::route::{Route, typical_place};
 use super::user::TracedUser;
 use crate::check::{Checked, Problem, Under, require, suggestion, within};
+use crate::units::Vec2;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -145,6 +146,7 @@ impl Trace {
         Hints {
             dimensions: self.dimensions,
             degrees: self.origin_lon_lat.is_some(),
+            metres: self.metres,
             is_near_zero_degrees: self.origin_lon_lat.is_some_and(|(x, y)| x.abs() < 1.0 && y.abs() < 1.0),
             columns: self.columns.clone(),
             time_unit_s: self.time_unit_s,
@@ -158,16 +160,17 @@ impl Trace {
     /// The users that this group takes from `file`: all that qualify, or the first `count`.
     /// The run starts at `start_s` of the trace's time.
     pub fn select(&self, file: &TraceFile, count: Option<usize>, start_s: f64) -> Checked<Vec<TracedUser>> {
-        let projection = match self.origin_lon_lat {
-            Some(origin) => Projection::of_degrees(&self.file, file, origin.into())?,
-            None => Projection::of_metres(&self.file, file, self.origin_m.into(), self.metres)?,
-        };
         let routes = match &self.nodes {
             Some(nodes) => Self::named(nodes, file)?,
             None => {
                 let matching = file.routes.iter().filter(|route| route.id.starts_with(&self.id_prefix));
                 matching.skip(self.skip).take(count.unwrap_or(usize::MAX)).collect()
             }
+        };
+        let spot = || typical_place(&routes, start_s).unwrap_or((file.extent.0 + file.extent.1) * 0.5);
+        let projection = match self.origin_lon_lat {
+            Some(origin) => Projection::of_degrees(&self.file, file, origin.into())?,
+            None => Projection::of_metres(&self.file, file, self.origin_m.into(), self.metres, spot)?,
         };
         let wanted = count.unwrap_or(if self.nodes.is_some() { routes.len() } else { routes.len().max(1) });
         require(
@@ -184,6 +187,16 @@ impl Trace {
             ),
         )?;
         Ok(routes.into_iter().map(|route| TracedUser::new(route.clone(), projection, start_s)).collect())
+    }
+
+    /// The origin key with a place of the file that is among `users`, for a message.
+    pub fn origin_among(&self, users: &[TracedUser]) -> Option<String> {
+        let routes = Vec::from_iter(users.iter().map(TracedUser::route));
+        let Vec2 { x, y } = typical_place(&routes, users.first()?.start_s())?;
+        Some(match self.origin_lon_lat {
+            Some(_) => format!("`origin_lon_lat: ({x:.6}, {y:.6})`"),
+            None => format!("`origin_m: ({x:.0}, {y:.0})`"),
+        })
     }
 
     fn named<'a>(nodes: &[String], file: &'a TraceFile) -> Checked<Vec<&'a Arc<Route>>> {

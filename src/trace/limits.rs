@@ -17,6 +17,9 @@ pub const LOSS_ROWS: usize = 10_000_000;
 /// A table's header or first row must be among this many first lines.
 pub const TITLE_LINES: usize = 50;
 
+/// A longer time without a sample may be a gap, and earns a warning.
+pub const GAP_S: f64 = 60.0;
+
 /// Counts the memory that a reader keeps.
 #[derive(Default)]
 pub struct Budget {

@@ -8,9 +8,10 @@ use indexmap::IndexMap;
 use super::limits::Budget;
 use super::lines::{BadLine, number, shown};
 use super::ns2_motion::{Node, Order};
+use super::ns2_orders::moves_a_node;
 use super::recording::Recording;
 use super::remarks::{Correction, HEIGHTS, Occurrences, Remarks};
-use super::tcl::{first_word, for_each_statement, statements, variable, words};
+use super::tcl::{first_word, for_each_statement, statements, variable};
 use crate::units::Vec2;
 
 /// What stands in the brackets of a node's variable.
@@ -114,7 +115,7 @@ impl Script {
     fn run(&mut self, statement: &str, time_s: Option<f64>, line: u64) -> Result<(), String> {
         let (subject, rest) = first_word(statement);
         let (verb, rest) = first_word(rest);
-        if verb == "at" && time_s.is_none() && (moves_a_node(rest) || rest.contains("$node")) {
+        if verb == "at" && time_s.is_none() && (self.seems_to_move(rest) || rest.contains("$node")) {
             return self.run_timed(statement, rest, line);
         }
         let arguments: Vec<&str> =
@@ -129,12 +130,15 @@ impl Script {
                 _ => Ok(()),
             };
         }
-        if !moves_a_node(statement) {
+        if !self.seems_to_move(statement) {
             self.pass_over(statement, line);
             return Ok(());
         }
-        index(subject)?;
+        if subject.contains('$') || ["for", "foreach", "while", "if", "proc", "switch"].contains(&subject) {
+            index(subject)?;
+        }
         let order = match (verb, arguments.as_slice()) {
+            _ if !subject.contains('$') => return Err(another_way(statement)),
             ("set", ["X_", x]) => Order::SetX(number(x, "x")?),
             ("set", ["Y_", y]) => Order::SetY(number(y, "y")?),
             ("setdest", [x, y, speed]) => set_destination(x, y, None, speed)?,
@@ -144,13 +148,7 @@ impl Script {
                 self.remarks.was_refused = true;
                 set_destination(x, y, Some(number(z, "z")?), speed)?
             }
-            _ => {
-                return Err(format!(
-                    "expected `set X_ value`, `set Y_ value` or `setdest x y speed`; \
-                     `{}` seems to move a node in another way",
-                    shown(statement)
-                ));
-            }
+            _ => return Err(another_way(statement)),
         };
         self.give(subject, time_s, order)
     }
@@ -162,12 +160,12 @@ impl Script {
         let inner = body.strip_prefix(['"', '{']).and_then(|body| body.rsplit_once(closer));
         match inner.filter(|(_, tail)| tail.is_empty() || tail.trim_start().starts_with('#')) {
             Some((inner, _))
-                if moves_a_node(inner) || inner.contains("set Z_") && time.parse::<f64>().is_ok() =>
+                if self.seems_to_move(inner) || inner.contains("set Z_") && time.parse::<f64>().is_ok() =>
             {
                 let time_s = number(time, "time")?;
                 statements(inner).try_for_each(|statement| self.run(statement, Some(time_s), line))
             }
-            None if moves_a_node(body) || body.starts_with(['"', '{']) => {
+            None if self.seems_to_move(body) || body.starts_with(['"', '{']) => {
                 Err("what follows the time must be enclosed in straight quotes or in braces".to_owned())
             }
             _ => {
@@ -175,6 +173,10 @@ impl Script {
                 Ok(())
             }
         }
+    }
+
+    fn seems_to_move(&self, text: &str) -> bool {
+        moves_a_node(text, &|word| variable(word).is_some_and(|(array, _)| self.arrays.contains_key(array)))
     }
 
     /// Generators fill their files with lines for ns-2's "god" object, which are not worth a warning.
@@ -208,6 +210,14 @@ impl Script {
     }
 }
 
+fn another_way(statement: &str) -> String {
+    format!(
+        "expected `$node_(3)` and then `set X_ value`, `set Y_ value` or `setdest x y speed`; \
+         `{}` seems to move a node in another way",
+        shown(statement)
+    )
+}
+
 fn set_destination(x: &str, y: &str, height: Option<f64>, speed: &str) -> Result<Order, String> {
     match number(speed, "speed")? {
         speed if speed < 0.0 => Err(format!("the speed {speed} is negative")),
@@ -227,37 +237,4 @@ fn index(subject: &str) -> Result<(&str, Index), String> {
         }
         Some(name) => Ok((array, name.parse().map_or_else(|_| Index::Name(name.to_owned()), Index::Number))),
     }
-}
-
-/// Whether this is meant as movement, well formed or not: a variable that is told a word for moving, or a node
-/// that is told coordinates.
-fn moves_a_node(text: &str) -> bool {
-    let words = words(text);
-    let is_one_of = |word: &str, known: &[&str]| known.iter().any(|known| word.eq_ignore_ascii_case(known));
-    let is_order = |words: &[&str]| match words {
-        [verb, ..] if verb.to_ascii_lowercase().replace(['-', '_'], "").starts_with("setdest") => true,
-        [_, axis, ..] if is_one_of(axis, &["X_", "Y_"]) => true,
-        ["random-motion", switch, ..] => *switch != "0",
-        ["set", name, _, ..] => is_one_of(name, &["speed_", "destX_", "destY_", "dX_", "dY_"]),
-        [verb, _, ..] => {
-            is_one_of(&verb.replace(['-', '_'], ""), &["move", "moveto", "goto", "setpos", "setposition"])
-        }
-        _ => false,
-    };
-    let has_coordinates = |words: &[&str]| {
-        let Some((verb, arguments)) = words.split_first() else { return false };
-        let is_command =
-            verb.starts_with(char::is_alphabetic) && !verb.starts_with("add") && !verb.starts_with("attach");
-        match arguments.iter().take_while(|word| word.parse::<f64>().is_ok()).count() {
-            0 | 1 => false,
-            3 => true,
-            _ => is_command,
-        }
-    };
-    !text.starts_with("puts")
-        && words.iter().enumerate().any(|(place, word)| {
-            let rest = &words[place + 1..];
-            word.contains(['$', '(', ']']) && is_order(rest)
-                || word.contains("$node") && has_coordinates(rest)
-        })
 }

@@ -2,8 +2,11 @@
 
 use super::file::TraceFile;
 use super::survey::{fits_degrees, swapped};
-use crate::check::{Checked, require};
+use crate::check::{Checked, Problem, require};
 use crate::units::Vec2;
+
+const OTHER_ORDER: &str =
+    "if the file has the latitude first, say which is which in `columns: (lon: ..., lat: ...)`";
 
 #[derive(Clone, Copy, Debug)]
 pub struct Projection {
@@ -12,35 +15,43 @@ pub struct Projection {
 }
 
 impl Projection {
-    /// For a file called `name` that should be in metres. `is_vouched` is the key `metres`.
-    pub fn of_metres(name: &str, file: &TraceFile, origin: Vec2, is_vouched: bool) -> Checked<Self> {
-        let (low, high) = file.extent;
-        let middle = (low + high) * 0.5;
-        let escape =
-            if file.declares_degrees { "" } else { "; if they are metres after all, set `metres: true`" };
-        require(
-            !file.declares_degrees && (is_vouched || !file.looks_like_degrees),
-            "file",
-            format!("the coordinates in `{name}` look like longitude and latitude, not metres"),
-            format!(
-                "give the base station's place, as in `origin_lon_lat: ({:.6}, {:.6})`, to project them{escape}",
-                middle.x, middle.y
-            ),
-        )?;
-        Ok(Self { origin, metres_per_degree: None })
+    /// For a file called `name` that should be in metres. `is_vouched` is the key `metres`, and `spot` gives a place
+    /// among the nodes in use.
+    pub fn of_metres(
+        name: &str,
+        file: &TraceFile,
+        origin: Vec2,
+        is_vouched: bool,
+        spot: impl FnOnce() -> Vec2,
+    ) -> Checked<Self> {
+        if !file.declares_degrees && (is_vouched || !file.looks_like_degrees) {
+            return Ok(Self { origin, metres_per_degree: None });
+        }
+        let Vec2 { x, y } = spot();
+        let mut help = format!(
+            "give the base station's place in `origin_lon_lat`; the nodes are about `origin_lon_lat: ({x:.6}, {y:.6})`"
+        );
+        if !fits_degrees(file.extent) {
+            help = no_degrees(file);
+        } else if !file.declares_degrees {
+            help += &format!(" if x is the longitude; {OTHER_ORDER}");
+        }
+        if !file.declares_degrees {
+            help += "; if they are metres after all, set `metres: true`";
+        }
+        let message = format!("the coordinates in `{name}` look like longitude and latitude, not metres");
+        Err(Problem::new("file", message, help))
     }
 
     /// Onto the plane that touches the WGS 84 ellipsoid at `origin`, a longitude and a latitude.
     pub fn of_degrees(name: &str, file: &TraceFile, origin: Vec2) -> Checked<Self> {
         let (low, high) = file.extent;
         let ranges = format!("x runs from {} to {}, y from {} to {}", low.x, high.x, low.y, high.y);
-        let other_order =
-            "if the file has the latitude first, say which is which in `columns: (lon: ..., lat: ...)`";
         require(
             fits_degrees(file.extent),
             "origin_lon_lat",
             format!("`{name}` is not in degrees of longitude and latitude: {ranges}"),
-            format!("use `origin_m` for a trace in metres; {other_order}"),
+            no_degrees(file),
         )?;
         let degrees_off = |point: Vec2| {
             (point - Vec2::new(point.x.clamp(low.x, high.x), point.y.clamp(low.y, high.y))).length()
@@ -50,10 +61,28 @@ impl Projection {
             "origin_lon_lat",
             format!("longitude and latitude seem to be swapped: in `{name}`, {ranges}"),
             format!(
-                "the longitude comes first: `origin_lon_lat: ({}, {})`; {other_order}",
-                origin.y, origin.x
+                "if the nodes' latitude is about {0}, set `origin_lon_lat: ({1}, {0})`, with the longitude first; \
+                 {OTHER_ORDER}",
+                origin.x, origin.y
             ),
         )?;
+        let mirrors =
+            [(-1.0, 1.0), (1.0, -1.0), (-1.0, -1.0)].map(|(x, y)| Vec2::new(x * origin.x, y * origin.y));
+        // Across the 180th meridian, a mirror image is near.
+        let is_far = |mirror: &Vec2| {
+            (mirror.y - origin.y).abs() > 1.0 || (1.0..359.0).contains(&(mirror.x - origin.x).abs())
+        };
+        let mirror = mirrors.into_iter().find(|mirror| degrees_off(*mirror) < 0.1 && is_far(mirror));
+        if let Some(Vec2 { x, y }) = mirror.filter(|_| degrees_off(origin) > 1.0) {
+            return Err(Problem::new(
+                "origin_lon_lat",
+                format!("the base station and the nodes are in different hemispheres: in `{name}`, {ranges}"),
+                format!(
+                    "south and west are negative; if the file is right, set `origin_lon_lat: ({x}, {y})`, and if it \
+                     leaves out its hemispheres, give it signs or letters"
+                ),
+            ));
+        }
         // The ellipsoid's radii of curvature at the base station.
         let equator_m = 6_378_137.0;
         let eccentricity_squared = 0.006_694_379_990_14;
@@ -70,4 +99,16 @@ impl Projection {
             Vec2::new((offset.x - 360.0 * (offset.x / 360.0).round()) * scale.x, offset.y * scale.y)
         })
     }
+}
+
+/// What to do about coordinates that are no longitudes and latitudes as they stand.
+fn no_degrees(file: &TraceFile) -> String {
+    let (low, high) = file.extent;
+    let degrees = if fits_degrees((swapped(low), swapped(high))) {
+        OTHER_ORDER
+    } else {
+        "if they are degrees and minutes, as in 4807.038, or millionths of a degree, convert them to decimal degrees"
+    };
+    let metres = if file.declares_degrees { "name them `x` and `y` in `columns`, and " } else { "" };
+    format!("{degrees}; only if they are metres, {metres}use `origin_m`")
 }

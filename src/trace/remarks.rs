@@ -1,7 +1,7 @@
 //! What a reader has to say about a file besides its positions.
 
-/// A way in which release 0.1.0 misread files that it did load. docs/traces.md lists them.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// A way in which an earlier release misread files that it did load. docs/traces.md lists them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Correction {
     SumoGaps,
     SumoContainers,
@@ -12,9 +12,15 @@ pub enum Correction {
     JumpDuringLeg,
     NotBonnMotion,
     FirstSample,
+    Hemispheres,
 }
 
 impl Correction {
+    /// Whether release 0.2.0 still had the fault. The others were in 0.1.0 alone.
+    pub fn is_since_0_2(self) -> bool {
+        self == Self::Hemispheres
+    }
+
     pub fn words(self) -> &'static str {
         match self {
             Self::SumoGaps => "a node is absent while SUMO's steps leave it out",
@@ -26,6 +32,7 @@ impl Correction {
             Self::JumpDuringLeg => "a timed `set X_` or `set Y_` keeps the node's direction",
             Self::NotBonnMotion => "a table of numbers is not read as BonnMotion",
             Self::FirstSample => "a run with nobody present starts at the first sample",
+            Self::Hemispheres => "south and west are read",
         }
     }
 }
@@ -53,9 +60,9 @@ impl Remarks {
         }
     }
 
-    pub fn corrections(&self) -> Vec<&'static str> {
-        let corrections = if self.was_refused { &[][..] } else { &self.corrections };
-        corrections.iter().map(|correction| correction.words()).collect()
+    pub fn corrections(&self) -> Vec<Correction> {
+        let applies = |correction: &Correction| !self.was_refused || correction.is_since_0_2();
+        self.corrections.iter().copied().filter(applies).collect()
     }
 }
 

@@ -1,5 +1,7 @@
 //! One node's movement and presence, in the trace's own time and coordinates.
 
+use std::sync::Arc;
+
 use crate::units::Vec2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,4 +45,25 @@ impl Route {
         }
         has_gap
     }
+}
+
+/// The place of a node in the midst of those that are the first to be present from `start_s` on.
+pub fn typical_place(routes: &[&Arc<Route>], start_s: f64) -> Option<Vec2> {
+    let wait_s = |route: &Route| match route.presence_s.partition_point(|&time_s| time_s <= start_s) {
+        changes if changes % 2 == 1 => 0.0,
+        changes => route.presence_s.get(changes).map_or(f64::INFINITY, |time_s| time_s - start_s),
+    };
+    let least_s = routes.iter().map(|route| wait_s(route)).reduce(f64::min)?;
+    let place = |route: &Route| {
+        let next = route.waypoints.partition_point(|waypoint| waypoint.time_s <= start_s + least_s);
+        route.waypoints[next.saturating_sub(1)].position
+    };
+    let places =
+        Vec::from_iter(routes.iter().filter(|route| wait_s(route) == least_s).map(|route| place(route)));
+    let median = |of: fn(&Vec2) -> f64| {
+        let mut values = Vec::from_iter(places.iter().map(of));
+        *values.select_nth_unstable_by(places.len() / 2, f64::total_cmp).1
+    };
+    let middle = Vec2::new(median(|place| place.x), median(|place| place.y));
+    places.iter().copied().min_by(|&a, &b| (a - middle).length().total_cmp(&(b - middle).length()))
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use super::lines::BadLine;
 use crate::text::TextReader;
@@ -35,12 +35,42 @@ pub fn read_text<T>(
     }
     let is_zipped = magic.starts_with(&[0x1f, 0x8b]);
     let plain: Box<dyn Read + '_> =
-        if is_zipped { Box::new(MultiGzDecoder::new(&mut bytes)) } else { Box::new(&mut bytes) };
+        if is_zipped { Box::new(Members(Some(GzDecoder::new(&mut bytes)))) } else { Box::new(&mut bytes) };
     let mut text = TextReader::new(plain);
     let outcome = read(&mut text)?;
     let is_code_page = !text.guessed().is_empty();
     drop(text);
     Ok((outcome, Text { hash: bytes.into_inner().hasher.finalize(), is_code_page }))
+}
+
+/// Unpacks one gzip member after another. Tapes, transfers and editors leave padding after them.
+struct Members<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for Members<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let count = member.read(buffer)?;
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            let has_more = skip_padding(member.get_mut())?;
+            self.0 = self.0.take().filter(|_| has_more).map(|member| GzDecoder::new(member.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
+/// Returns whether another member follows.
+fn skip_padding(bytes: &mut impl BufRead) -> io::Result<bool> {
+    loop {
+        let rest = bytes.fill_buf()?;
+        match (rest.first(), rest.iter().take_while(|byte| b"\0\x1a\xff \t\r\n".contains(byte)).count()) {
+            (None, _) => return Ok(false),
+            (Some(0x1f), _) => return Ok(true),
+            (_, 0) => return Err(io::Error::other("something other than padding follows its gzip data")),
+            (_, padding) => bytes.consume(padding),
+        }
+    }
 }
 
 struct Hashing<R> {

@@ -24,6 +24,10 @@ impl TracedUser {
         &self.route.id
     }
 
+    pub(super) fn route(&self) -> &Arc<Route> {
+        &self.route
+    }
+
     /// The trace's time at the start of the run.
     pub fn start_s(&self) -> f64 {
         self.start_s

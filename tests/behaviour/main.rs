@@ -26,6 +26,7 @@ mod invariants;
 mod ledger;
 mod ledger_keys;
 mod logs;
+mod measured;
 mod memory;
 mod metric_cases;
 mod metrics_from_logs;

@@ -112,9 +112,58 @@ fn what_cannot_be_read_is_refused_with_the_key_that_mends_it() {
         ("sumo-ns2-ghosts", "activity_file=\"vans.tcl\"", &["cannot open the activity file", "vans.tcl"]),
         ("sumo-ns2-ghosts", "activity_file=\"move.tcl\"", &["no activity file"]),
         ("sumo-ns2-ghosts", "max_gap_s=5", &["activity_file"]),
+        ("degrees-as-bonnmotion", "", &["`columns: (time: 0, lat: 1, lon: 2)`"]),
+        ("degrees-as-bonnmotion", "dimensions=None", &["`columns: (time: 0, lat: 1, lon: 2)`"]),
+        ("damaged-row-blames-format", "", &["peds.txt:42", "5 cells where the others have 4"]),
+        ("nmea", "", &["NMEA", "gpsbabel"]),
+        ("nmea", "columns=(time:1,lat:3,lon:5)", &["NMEA", "gpsbabel"]),
+        ("origin-hint-empty-spot", "origin_lon_lat=None", &["`origin_lon_lat: (10.000000, 50.000000)`"]),
+        ("origin-hint-empty-spot", "origin_lon_lat=None nodes=[\"b\"]", &["(11.001000, 51.000000)"]),
+        ("hemisphere-columns", "origin_lon_lat=None", &["(-70.660000, -33.450000)"]),
+        (
+            "hemisphere-columns",
+            "origin_lon_lat=(70.66125,33.4505)",
+            &["hemispheres", "(-70.66125, -33.4505)"],
+        ),
     ] {
         case(name).fails(&format!("check scenario.ron{}", set(keys)), 2, words);
     }
+}
+
+#[test]
+fn hemispheres_and_dotted_times_put_the_user_on_its_way() {
+    for (name, start, end) in [
+        ("hemisphere-columns", (116.2, 55.5), (-69.7, -33.3)),
+        ("dotted-timestamp", (74.6, 0.0), (74.6 + 40.0 * 3.7313, 0.0)),
+    ] {
+        let lab = case(name);
+        lab.ok("run scenario.ron -o out --log positions --set time.duration_s=41");
+        let rows = cu_rows(&lab);
+        for (row, (x, y)) in [(&rows[0], start), (&rows[40], end)] {
+            assert!(libm::hypot(number(row, "x_m") - x, number(row, "y_m") - y) < 0.07, "{name}: {row:?}");
+        }
+        // No result that was stored before hemispheres were read may be used again.
+        let manifest = lab.manifest("out");
+        let least_revision = manifest["points"][0]["details"][0]["least_revision"].as_u64().unwrap_or(0);
+        assert_eq!(least_revision >= 13, name == "hemisphere-columns");
+    }
+}
+
+#[test]
+fn nodes_far_away_get_a_warning_with_an_origin_that_ends_it() {
+    for (name, words, origin) in [
+        ("trace-wrapped-silently", "wrap-around folds them", "origin_m: (500200, 4000100)"),
+        ("origin-hint-empty-spot", "lie far from the BS", "origin_lon_lat: (10.000000, 50.000000)"),
+    ] {
+        let lab = case(name);
+        let warnings = run(&lab, "");
+        assert!(warnings.contains(words) && warnings.contains(origin), "{warnings}");
+        assert_eq!(run(&lab, &origin.replace(": ", "=").replace(' ', "")), "");
+    }
+    // A node that only walks out of the network is folded too.
+    let lab = case("trace-wrapped-silently");
+    lab.write("utm.csv", "time,id,x,y\n0,a,600,0\n3,a,1000,0\n");
+    assert!(run(&lab, "").contains("wrap-around folds them"));
 }
 
 #[test]
@@ -182,13 +231,6 @@ fn the_written_scenario_repeats_a_run_with_named_columns_and_units() {
 #[cfg(unix)]
 #[test]
 fn a_giant_token_is_refused_within_the_memory_of_a_small_machine() {
-    use std::io::Write;
-
-    let zipped = |bytes: &[u8]| {
-        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
-        encoder.write_all(bytes).unwrap();
-        encoder.finish().unwrap()
-    };
     let body = zipped(&vec![b'a'; 1 << 20]).repeat(8 << 10);
     let lab = Lab::new(r#"(d2d: (mobility: Trace(file: "giant.gz")))"#);
     for head in [

@@ -10,13 +10,14 @@ use crate::link::Margin;
 use crate::mobility::Role;
 use crate::scenario::Point;
 use crate::scheme::{Family, SchemeSettings, Sharing};
+use crate::trace;
 
 /// One scheme at one sweep point, as a correction judges it.
 pub struct Subject<'a> {
     pub point: &'a Point,
     pub scheme: &'a SchemeSettings,
     /// What has been corrected in the reading of the point's traces.
-    pub trace_corrections: &'a [&'static str],
+    pub trace_corrections: &'a [trace::Correction],
 }
 
 struct Correction {
@@ -37,8 +38,8 @@ const CORRECTIONS: &[Correction] = &[
         touches: |subject| subject.scheme.family() == Family::Custom,
     },
     Correction {
-        name: |subject| format!("in traces, {}", subject.trace_corrections.join("; ")),
-        touches: |subject| !subject.trace_corrections.is_empty(),
+        name: |subject| format!("in traces, {}", subject.misread_traces(false).join("; ")),
+        touches: |subject| !subject.misread_traces(false).is_empty(),
     },
     Correction {
         name: |_| "outage excused a window in which a CU's queue had been empty once".to_owned(),
@@ -99,6 +100,10 @@ const CORRECTIONS: &[Correction] = &[
             scenario.radio.link.is_shannon() && is_rounded && takes_turns
         },
     },
+    Correction {
+        name: |subject| format!("in traces, {}", subject.misread_traces(true).join("; ")),
+        touches: |subject| !subject.misread_traces(true).is_empty(),
+    },
 ];
 
 /// The revision of the results that this build computes.
@@ -115,6 +120,13 @@ impl Subject<'_> {
             && scheme.family() != Family::Custom;
         let is_steady = point.scenario.channel.fading == Fading::Off && point.is_static();
         point.cells() == 1 && signaling.has_exact_reports() && (are_fresh || is_steady)
+    }
+
+    /// In words, what has been corrected in its traces since release 0.2.0, or else before it.
+    fn misread_traces(&self, since_0_2: bool) -> Vec<&'static str> {
+        let corrections =
+            self.trace_corrections.iter().filter(|correction| correction.is_since_0_2() == since_0_2);
+        corrections.map(|correction| correction.words()).collect()
     }
 
     fn may_hand_over(&self) -> bool {

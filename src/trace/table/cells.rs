@@ -116,7 +116,7 @@ pub fn check_shape(
     let mismatch =
         |help: &str| Err(format!("the row has {} cells but {model} has {width}; {help}", row.len()));
     if delimiter == SPACES && row.len() != width && has_values {
-        return mismatch("write `NA` for an empty cell, and quote text with spaces");
+        return mismatch("write `\"\"` for an empty cell, and quote text with spaces");
     }
     if (width..row.len()).any(|place| !cell(row, place).is_empty()) {
         return mismatch("quote any decimal commas");

@@ -39,7 +39,7 @@ pub fn refuse_doubtful_header(layout: &Layout, hints: &Hints) -> Result<(), Stri
     if FRAME.more.contains(&&*names[layout.time]) && hints.time_unit_s.is_none() {
         let name = &header[layout.time];
         needs.push(format!(
-            "`{name}` counts frames or steps; give the length of one, as in `time_unit_s: 0.04`"
+            "`{name}` counts frames or steps; set `time_unit_s` to the seconds that one of them lasts"
         ));
     }
     if MAYBE_FEET.contains(&&*names[x]) && hints.length_unit_m.or(layout.length_units_m[0]).is_none() {

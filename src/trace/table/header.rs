@@ -1,6 +1,7 @@
 //! Finding a table's header, and its columns by their names.
 
 use super::cells::{SPACES, data_lines, is_number, split};
+use super::compass::is_coordinate;
 use super::doubts::{no_such_position, refuse_doubtful_header};
 use super::layout::{Layout, NodeColumns};
 use super::names::{DATE, FRAME, ID, LATITUDE, LONGITUDE, Names, TIME, X, Y, column_name};
@@ -82,7 +83,7 @@ impl Candidate {
             let filled = row.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
             row.len() >= self.cells.len() && filled <= self.cells.len() + spare
         };
-        let has_numbers = |row: &Vec<String>| row.iter().filter(|cell| is_number(cell)).count() >= 2;
+        let has_numbers = |row: &Vec<String>| row.iter().filter(|cell| is_coordinate(cell)).count() >= 2;
         let is_named = |column: &Column| matches!(column, Column::Name(name) if self.cells.contains(name));
         let has_named_column = hints.columns.given().any(|(_, column)| is_named(column));
         if self.is_comment {
@@ -121,8 +122,13 @@ impl Candidate {
         let mut date = self.place(&given.date, &DATE)?;
         let time = self.place(&given.time, &TIME)?.or(FRAME.find(&self.names)).or_else(|| date.take());
         let (nodes, in_degrees) = self.nodes(hints)?;
+        let unnamed = Names { first: &[], more: &[], units: &[] };
+        let hemispheres =
+            [self.place(&given.east_west, &unnamed)?, self.place(&given.north_south, &unnamed)?];
         let missing = match (time, nodes.first()) {
-            (Some(time), Some(_)) => return Ok(self.complete(time, date, nodes, in_degrees, hints)),
+            (Some(time), Some(_)) => {
+                return Ok(Layout { hemispheres, ..self.complete(time, date, nodes, in_degrees, hints) });
+            }
             (None, Some(_)) => "time; say which it is, as in `columns: (time: \"...\")`",
             (Some(_), None) => {
                 "x and y, or longitude and latitude; name them, as in `columns: (x: \"...\", y: \"...\")`"

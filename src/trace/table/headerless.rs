@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::cells::{SPACES, data_lines, is_number, split};
+use super::compass::is_coordinate;
 use super::doubts::{no_such_position, refuse_shared_column};
 use super::layout::{Layout, NodeColumns};
 use crate::trace::columns::{Column, Columns};
@@ -12,10 +13,12 @@ use crate::trace::hints::Hints;
 use crate::trace::limits::TITLE_LINES;
 use crate::trace::lines::BadLine;
 use crate::trace::recording::{Kind, Recording};
+use crate::trace::survey::fits_degrees;
 use crate::units::Vec2;
 
-const SAY_COLUMNS: &str =
-    "say which column is which, counting from 0, as in `columns: (time: 0, id: 1, x: 2, y: 3)`";
+const SAY_COLUMNS: &str = "say which column is which, counting from 0, in `columns: (time: ..., id: ..., x: ..., y: ...)`, \
+                           with `lon` and `lat` for degrees, and with no `id` for a single node";
+const IF_AT_REST: &str = "if each line is another node that never moves, as in BonnMotion, set `dimensions`";
 /// Commas come after the delimiters that go with decimal commas.
 const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', SPACES];
 
@@ -103,6 +106,7 @@ fn from_positions(columns: &Columns, delimiter: u8, width: usize) -> Result<Opti
     let layout = Layout {
         date: place(&columns.date),
         in_degrees: columns.has_degrees(),
+        hemispheres: [&columns.east_west, &columns.north_south].map(place),
         ..layout(delimiter, width, time, place(&columns.id), [x, y])
     };
     if let Some(place) = layout.used().into_iter().find(|&place| place >= width) {
@@ -131,10 +135,12 @@ pub fn by_positions(start: &str, hints: &Hints) -> Result<Option<Layout>, BadLin
             };
             let NodeColumns { x, y, .. } = layout.nodes[0];
             let has_time = is_number(&cells[layout.time]) || is_spelled(&cells[layout.time]);
-            let coordinates =
-                [x, y].iter().filter(|&&place| is_number(&cells[place]) || is_blank(&cells[place])).count();
+            let coordinates = [x, y]
+                .iter()
+                .filter(|&&place| is_coordinate(&cells[place]) || is_blank(&cells[place]))
+                .count();
             // One bad cell must not make a row pass for a title.
-            if usize::from(has_time) + coordinates >= 2 && cells.iter().any(|cell| is_number(cell)) {
+            if usize::from(has_time) + coordinates >= 2 && cells.iter().any(|cell| is_coordinate(cell)) {
                 layout.skipped_lines = number - 1;
                 layout.notes.extend(
                     (titles > 0).then(|| format!("what stands above line {number} is taken as a title")),
@@ -157,12 +163,31 @@ pub fn guess(start: &str, hints: &Hints) -> Result<Option<Layout>, BadLine> {
         return refuse("the table has no header, so `columns` must give the time and the position by number");
     }
     let has_numbers =
-        |delimiter| split(first_line, delimiter).iter().filter(|cell| is_number(cell)).count() >= 2;
+        |delimiter| split(first_line, delimiter).iter().filter(|cell| is_coordinate(cell)).count() >= 2;
     if [b',', b';', b'|'].into_iter().any(has_numbers) {
         return refuse("this looks like a table without a header");
     }
     let rows = rows(start);
-    let Some(width) = even_width(&rows).filter(|_| !says_bonnmotion(start, hints)) else { return Ok(None) };
+    let is_said = says_bonnmotion(start, hints);
+    if let Some(bad) = odd_row(start).filter(|_| !is_said && is_like_a_table(&rows)) {
+        return Err(bad);
+    }
+    let Some(width) = even_width(&rows) else { return Ok(None) };
+    // `dimensions` is no proof: it would make each sample of a track a node that stands still.
+    let track = keys_for_one_track(&rows);
+    let is_gps_track = track.as_ref().is_some_and(|(_, fits_degrees)| *fits_degrees && !hints.metres);
+    if let Some((keys, _)) =
+        track.filter(|_| if is_said { is_gps_track } else { width == 4 && mean_step(&rows, 0, 1).is_none() })
+    {
+        let message = format!(
+            "this looks like the track of one node, with no header; {keys}; if each line is another node that never \
+             moves, set `dimensions` and `metres: true`"
+        );
+        return Err(BadLine::new(number as u64, message));
+    }
+    if is_said {
+        return Ok(None);
+    }
     let Some(firsts) = numbers(&rows.iter().map(|row| row[0]).collect::<Vec<_>>()) else { return Ok(None) };
     // BonnMotion nodes that never move have one waypoint each, at one time.
     let is_constant = firsts.iter().all(|&first| first == firsts[0]);
@@ -179,13 +204,50 @@ pub fn guess(start: &str, hints: &Hints) -> Result<Option<Layout>, BadLine> {
     {
         (layout(SPACES, 4, 0, Some(1), [2, 3]), "`time id x y`")
     } else {
-        return refuse("this looks like a table without a header (if it is BonnMotion, set `dimensions`)");
+        return refuse(&format!("this looks like a table without a header ({IF_AT_REST})"));
     };
     let note = format!(
-        "it has no header, so its rows are read as {order}, in seconds; `columns` confirms or changes that, \
-         and `dimensions` makes it BonnMotion"
+        "it has no header, so its rows are read as {order}, in seconds; `columns` confirms or changes that; {IF_AT_REST}"
     );
     Ok(Some(Layout { notes: vec![note], ..layout }))
+}
+
+/// If the rows could be a time that rises, two coordinates and perhaps a height: how to say so, and whether the
+/// coordinates fit degrees.
+fn keys_for_one_track(rows: &[Vec<&str>]) -> Option<(String, bool)> {
+    let rows: Vec<_> =
+        rows.iter().map(|row| numbers(row).filter(|row| row.len() <= 4)).collect::<Option<_>>()?;
+    if rows.len() < 3 || !rows.is_sorted_by(|a, b| a[0] < b[0]) {
+        return None;
+    }
+    let fits = |lon: usize, lat: usize| {
+        rows.iter().all(|row| fits_degrees([Vec2::new(row[lon], row[lat]); 2].into()))
+    };
+    let readings = [
+        (fits(2, 1), "`columns: (time: 0, lat: 1, lon: 2)` if the latitude comes first"),
+        (fits(1, 2), "`columns: (time: 0, lon: 1, lat: 2)` if the longitude comes first"),
+        (true, "`columns: (time: 0, x: 1, y: 2)` if its second and third numbers are metres"),
+    ];
+    let keys = Vec::from_iter(readings.iter().filter(|(fits, _)| *fits).map(|(_, keys)| *keys));
+    Some((format!("set {}", keys.join(", or ")), keys.len() > 1))
+}
+
+/// The first line whose number of words is not that of at least four lines in five, all of which have three or more.
+fn odd_row(start: &str) -> Option<BadLine> {
+    let widths =
+        Vec::from_iter(data_lines(start).map(|(line, number)| (line.split_whitespace().count(), number)));
+    let mut sorted = Vec::from_iter(widths.iter().map(|&(width, _)| width));
+    sorted.sort_unstable();
+    let usual = *sorted.get(sorted.len() / 2).filter(|&&usual| usual >= 3)?;
+    let odd = Vec::from_iter(widths.iter().filter(|&&(width, _)| width != usual));
+    let &&(width, line) = odd.first().filter(|_| 5 * odd.len() <= widths.len())?;
+    Some(BadLine::new(line as u64, format!("the row has {width} cells where the others have {usual}")))
+}
+
+/// Whether most rows are too short for two waypoints, and yet few start at the time of the first.
+fn is_like_a_table(rows: &[Vec<&str>]) -> bool {
+    let is_sample = |row: &&Vec<&str>| row.len() <= 4 && row[0] != rows[0][0] && is_number(row[0]);
+    2 * rows.iter().filter(is_sample).count() > rows.len()
 }
 
 /// The width of two or more rows that all have the same, and at least three words.
@@ -219,8 +281,25 @@ pub fn doubt_bonnmotion(
     hints: &Hints,
 ) -> Result<Recording, BadLine> {
     let rows = rows(start);
-    if even_width(&rows).is_none() || says_bonnmotion(start, hints) {
-        return read;
+    if says_bonnmotion(start, hints) {
+        return read.map(|mut recording| {
+            if is_like_a_table(&rows) && !recording.has_lasting_node() {
+                recording.remarks.note(
+                    "each of its lines is a node that never moves; if they are samples, remove \
+                                        `dimensions` and give `columns`",
+                );
+            }
+            recording
+        });
+    }
+    if even_width(&rows).is_none() {
+        return read.map_err(|bad| match odd_row(start) {
+            Some(odd) if odd.line == bad.line => odd,
+            Some(odd) => {
+                BadLine::new(bad.line, format!("{}; and on line {}, {}", bad.message, odd.line, odd.message))
+            }
+            None => bad,
+        });
     }
     let mut recording = read.map_err(|BadLine { line, message }| {
         BadLine::new(

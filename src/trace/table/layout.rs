@@ -30,6 +30,8 @@ pub struct Layout {
     /// Other columns whose names could mean the id.
     pub rival_ids: Vec<usize>,
     pub in_degrees: bool,
+    /// The columns that `columns` gives for east or west, and for north or south.
+    pub hemispheres: [Option<usize>; 2],
     /// The units that the header names.
     pub time_unit_s: Option<f64>,
     pub length_units_m: [Option<f64>; 2],
@@ -47,7 +49,7 @@ impl Layout {
     /// The places that are read.
     pub fn used(&self) -> Vec<usize> {
         let nodes = self.nodes.iter().flat_map(|node| node.id.into_iter().chain([node.x, node.y]));
-        nodes.chain([self.time]).chain(self.date).collect()
+        nodes.chain([self.time]).chain(self.date).chain(self.hemispheres.into_iter().flatten()).collect()
     }
 
     pub fn place(&self, name: &str) -> Option<usize> {

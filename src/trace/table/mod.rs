@@ -1,10 +1,12 @@
 //! Tables with a row for each sample. The start of the text gives a `Layout`, by which all rows are then read.
 
 mod cells;
+mod compass;
 mod decimals;
 mod doubts;
 mod header;
 mod headerless;
+mod hemispheres;
 mod ids;
 mod layout;
 mod names;
@@ -41,6 +43,7 @@ pub fn find_layout(start: &str, hints: &Hints) -> Result<Option<Layout>, BadLine
             }
         },
     };
+    units::apply(&mut layout, start, hints)?;
     layout.find_date_beside_time(start);
     Ok(Some(layout))
 }

@@ -5,7 +5,9 @@ use std::io::BufRead;
 use csv::StringRecord;
 
 use super::cells::{SPACES, cell, check_shape, for_each_row, repeats_header};
+use super::compass::without_side;
 use super::decimals::DecimalMarks;
+use super::hemispheres::Hemispheres;
 use super::ids::{MixedKinds, RivalId, tidy};
 use super::layout::{Layout, NodeColumns};
 use super::names::{self, SPEED};
@@ -27,7 +29,7 @@ const ONLY_ID: &str = "0";
 const CRAWL_MPS: f64 = 0.06;
 
 pub fn read(
-    text: impl BufRead,
+    mut text: impl BufRead,
     layout: &Layout,
     mut recording: Recording,
     hints: &Hints,
@@ -39,8 +41,10 @@ pub fn read(
     recording.fixes.in_degrees |= layout.in_degrees;
     let is_height =
         |place: &usize| names::HEIGHTS.contains(&&*layout.names[*place]) && !layout.used().contains(place);
+    let hemispheres = Hemispheres::find(layout, &String::from_utf8_lossy(text.fill_buf()?), hints);
     let mut table = Table {
         layout,
+        hemispheres: hemispheres.map_err(|message| BadLine::new(0, message))?,
         recording,
         times: Times::new(layout, hints, clock),
         marks: DecimalMarks::default(),
@@ -62,6 +66,7 @@ struct Table<'a> {
     recording: Recording,
     times: Times<'a>,
     marks: DecimalMarks,
+    hemispheres: Hemispheres,
     /// Of x and y.
     length_units_m: [Option<f64>; 2],
     mixed_kinds: Option<MixedKinds>,
@@ -98,7 +103,9 @@ impl Table<'_> {
         let layout = self.layout;
         // A spreadsheet's `#VALUE!` in the first column must not pass for a comment.
         let has_position = |node: &NodeColumns| {
-            cell(row, node.x).starts_with(|letter: char| letter.is_ascii_digit() || letter == '-')
+            without_side(cell(row, node.x))
+                .0
+                .starts_with(|letter: char| letter.is_ascii_digit() || letter == '-')
         };
         row.as_slice().trim().is_empty()
             || cell(row, 0).starts_with('#') && !layout.nodes.iter().any(has_position)
@@ -145,7 +152,7 @@ impl Table<'_> {
             return Ok(());
         }
         let Some(kind) = self.kind(row, node) else { return Ok(()) };
-        let Some(position) = self.position([x, y], line)? else { return Ok(()) };
+        let Some(position) = self.position([x, y], row, line)? else { return Ok(()) };
         let id = if self.layout.was_refused { tidy(id) } else { id.into() };
         let time_s = self.time_s(row, &id, line)?;
         for rival in &mut self.rival_ids {
@@ -179,15 +186,20 @@ impl Table<'_> {
     }
 
     /// In metres or degrees; `None` if the row has no fix.
-    fn position(&mut self, [x, y]: [&str; 2], line: u64) -> Result<Option<Vec2>, String> {
+    fn position(&mut self, [x, y]: [&str; 2], row: &StringRecord, line: u64) -> Result<Option<Vec2>, String> {
         let fixes = &mut self.recording.fixes;
         if is_blank(x) && is_blank(y) || fixes.in_degrees && (is_blank(x) || is_blank(y)) {
             fixes.blank.add(line);
             return Ok(None);
         }
         let [x_name, y_name] = if self.layout.in_degrees { ["longitude", "latitude"] } else { ["x", "y"] };
+        let [(x, x_side), (y, y_side)] = [x, y].map(without_side);
         let written = Vec2::new(self.marks.number(x, x_name, line)?, self.marks.number(y, y_name, line)?);
         let Some(written) = fixes.screen(written, line) else { return Ok(None) };
+        let written = Vec2::new(
+            self.hemispheres.signed(written.x, x_side, 0, row)?,
+            self.hemispheres.signed(written.y, y_side, 1, row)?,
+        );
         let x = within_limit(in_units(written.x, self.length_units_m[0]), x, x_name)?;
         let y = within_limit(in_units(written.y, self.length_units_m[1]), y, y_name)?;
         Ok(Some(Vec2::new(x, y)))
@@ -201,6 +213,7 @@ impl Table<'_> {
         let remarks = &mut self.recording.remarks;
         layout.notes.iter().chain(&id_note).chain(&unit_note).for_each(|note| remarks.note(note));
         self.times.report(hints, remarks)?;
+        self.hemispheres.report(layout, hints, remarks)?;
         remarks.was_refused |= layout.was_refused && !layout.was_read_as_bonnmotion;
         if layout.was_read_as_bonnmotion {
             remarks.correct(Correction::NotBonnMotion);

@@ -56,11 +56,27 @@ fn movement_that_cannot_be_read_is_refused() {
         "$ns_ at 1 \"[lindex $nodes 0] setdest 5 5 1\"",
         "$ns_ at $t \"$node_(0) setdest 5 5 1\"",
         "puts \"oops\n$node_(0) setdest 5 5 1",
+        "$ns_ at 1 \"puts moving; $node_(0) setdest 5 5\"",
+        "$node_(0)setdest 5 5 1",
+        "node_0 setdest 5 5 1",
+        "nodes[0].setDestination(5, 5, 1)",
+        "$Node_(0) set X 5",
+        "$node_(0) set X_=5",
+        "$node_(0) X_ 5",
+        "$ns_ at 1 {$node_(0) set position {5 5}}",
+        "$ns_ at 1 \"$node_(0) setspeed 5\"",
+        "$ns_ at 1 \"$car(0) set-location $x $y\"",
+        "$car(0) set X_ 1; $ns_ at 1 \"$car(0) warp 5 5\"",
         &deep,
     ] {
         let error = load(format!("$node_(0) set X_ 1\n{line}")).unwrap_err();
         assert!(error.starts_with("2: "), "{line}: {error}");
     }
+    let after_puts = load("$ns_ at 1 \"puts moving; $node_(0) setdest 50 0 10\"").unwrap();
+    assert_positions(&after_puts, &trace(), &[(0, 2.0, 10.0, 0.0)]);
+    let set_up =
+        "set val(x) 500\n$topo load_flatgrid 500 500\nexec setdest -n 5\nputs \"$node_(0) setdest 1 2 3\"";
+    assert!(load(format!("$node_(0) set X_ 1\n{set_up}")).unwrap().notes[0].contains("4 in all"));
     let harmless = "$node_(0) set X_ 1\n$node_(0) random-motion 0\n$ns_ initial_node_pos $node_(0) 20";
     assert_eq!(load(harmless).unwrap().notes, ["other Tcl is ignored: 2 in all, the first on line 2"]);
 }

@@ -158,10 +158,6 @@ fn only_files_that_the_first_release_misread_name_a_correction() {
         ("t,lon,lat\n0,10,50\n1,0,0".to_owned(), None),
         ("t,id,x,y\n2031-03-04 09:00:00,a,0,0\n2031-03-05 09:00:01,a,9,0".to_owned(), None),
     ] {
-        assert_eq!(
-            load(&text).unwrap().corrections,
-            Vec::from_iter(expected.map(Correction::words)),
-            "{text}"
-        );
+        assert_eq!(load(&text).unwrap().corrections, Vec::from_iter(expected), "{text}");
     }
 }

@@ -1,7 +1,10 @@
 //! The readers on small traces whose positions are worked out beside them.
 
 mod dialects;
+mod extras;
+mod hemispheres;
 mod layouts;
+mod losses;
 mod mutations;
 mod spellings;
 
@@ -20,6 +23,12 @@ fn load_with(text: impl AsRef<[u8]>, trace: &Trace) -> Result<TraceFile, String>
     trace.check().map_err(|problem| format!("{}; {}", problem.message, problem.help))?;
     TraceFile::read("", || Ok(text.as_ref()), -1e10..=1e10, &trace.hints(Path::new("")))
         .map_err(|message| message.trim_start_matches([':', ' ']).to_owned())
+}
+
+fn zipped(text: &str) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(text.as_bytes()).unwrap();
+    encoder.finish().unwrap()
 }
 
 fn trace() -> Trace {
@@ -69,10 +78,8 @@ const XML2CSV: &str = "timestep_time;vehicle_id;vehicle_x;vehicle_y;person_id;pe
 #[test]
 fn one_movement_gives_the_same_positions_in_every_format() {
     for text in [NS2, BONNMOTION, BONNMOTION_3D, SUMO, CSV, SPREADSHEET, XML2CSV, &CSV.replace(',', "\t")] {
-        let mut zipped = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-        zipped.write_all(text.as_bytes()).unwrap();
         let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-        for bytes in [text.as_bytes(), &zipped.finish().unwrap(), &utf16] {
+        for bytes in [text.as_bytes(), &zipped(text), &utf16] {
             let file = load(bytes).unwrap();
             assert_eq!(file.hash, blake3::hash(bytes).to_string());
             let expected = [

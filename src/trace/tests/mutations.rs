@@ -15,7 +15,7 @@ const SPLICES: [&str; 30] = [
     "\n$ns_ at 1 \"$node_(0) setdest 1 1 1e9 1e-300\"\n",
 ];
 
-fn mutate(bytes: &mut Vec<u8>, rng: &mut ChaCha8Rng) {
+pub fn mutate(bytes: &mut Vec<u8>, rng: &mut ChaCha8Rng) {
     let start = rng.random_range(0..=bytes.len());
     let end = bytes.len().min(start + rng.random_range(0..12));
     let replacement = match rng.random_range(0..5) {

@@ -1,6 +1,7 @@
 //! Running the binary in a folder of its own, and reading what it wrote.
 
 use std::collections::BTreeMap;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -120,4 +121,10 @@ pub fn expect_status(output: &Output, status: i32) -> (String, String) {
     assert_eq!(output.status.code(), Some(status), "{stderr}");
     assert!(!stderr.contains("panicked") && !stderr.contains('\x1b') && !stdout.contains('\x1b'), "{stderr}");
     (stdout, stderr)
+}
+
+pub fn zipped(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
 }
