@@ -121,7 +121,7 @@ impl Channel {
 
     /// Whether mean gains may change while nobody moves.
     pub fn changes_at_rest(&self) -> bool {
-        self.measured.iter().flatten().any(|links| !links.table.is_snapshot())
+        self.measured.iter().flatten().any(|links| links.table.changes)
     }
 
     /// Notes that the link's loss matters, as a chunk of its gains does.

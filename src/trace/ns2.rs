@@ -163,6 +163,9 @@ impl Script {
                 if self.seems_to_move(inner) || inner.contains("set Z_") && time.parse::<f64>().is_ok() =>
             {
                 let time_s = number(time, "time")?;
+                if inner.starts_with("puts") && self.seems_to_move(inner) {
+                    self.remarks.correct(Correction::MoveAfterPuts);
+                }
                 statements(inner).try_for_each(|statement| self.run(statement, Some(time_s), line))
             }
             None if self.seems_to_move(body) || body.starts_with(['"', '{']) => {

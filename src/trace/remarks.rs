@@ -13,12 +13,14 @@ pub enum Correction {
     NotBonnMotion,
     FirstSample,
     Hemispheres,
+    UnitRow,
+    MoveAfterPuts,
 }
 
 impl Correction {
     /// Whether release 0.2.0 still had the fault. The others were in 0.1.0 alone.
     pub fn is_since_0_2(self) -> bool {
-        self == Self::Hemispheres
+        matches!(self, Self::Hemispheres | Self::UnitRow | Self::MoveAfterPuts)
     }
 
     pub fn words(self) -> &'static str {
@@ -33,6 +35,8 @@ impl Correction {
             Self::NotBonnMotion => "a table of numbers is not read as BonnMotion",
             Self::FirstSample => "a run with nobody present starts at the first sample",
             Self::Hemispheres => "south and west are read",
+            Self::UnitRow => "a unit of time below the header is obeyed",
+            Self::MoveAfterPuts => "timed movement that follows a `puts` is read",
         }
     }
 }

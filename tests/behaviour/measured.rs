@@ -158,8 +158,8 @@ fn losses_are_linear_in_decibels_and_plans_follow_them_while_nobody_moves() {
     }
 }
 
-/// CU 0 is heard only by pair 0, and CU 1 by nobody. CU 2 reaches the BS and no pair. Pair 1 is cut off from all,
-/// and pair 2 only from its own DR.
+/// CU 0 is heard only by pair 0, and CU 1 by nobody. Pair 1 is cut off from all, and pair 2 from its own DR.
+/// At the second sweep point CU 2 joins, which reaches only the BS, and has time to spare for pair 0.
 #[test]
 fn no_path_gives_finite_and_right_figures_with_every_link_and_scheme() {
     let lab = Lab::new(
@@ -177,7 +177,8 @@ fn no_path_gives_finite_and_right_figures_with_every_link_and_scheme() {
                 "underlay": PerSubframe(pairing: Optimal, sharing: Underlay, report_bits: 3),
                 "instant": PerSubframe(pairing: Optimal, sharing: Either),
                 "short": PerSubframe(pairing: Optimal, qos: Average(), candidates: Best(2), report_bits: 2),
-            })"#,
+            },
+            sweep: {"cellular.count": [2, 3]})"#,
     );
     let paths = [("cu_0,dt_0", 85), ("dt_0,bs", 85), ("dt_0,dr_0", 60), ("cu_2,bs", 90), ("dt_2,bs", 90)];
     let mut links = Vec::new();
@@ -217,23 +218,28 @@ fn no_path_gives_finite_and_right_figures_with_every_link_and_scheme() {
             assert_eq!(text.lines().find(|line| line.split(',').any(is_undefined)), None, "{keys}: {name:?}");
         }
         let frames = lab.table("out/frames.csv");
-        let rate = |scheme: &str, role: &str, user: &str| {
-            let own = frames
-                .iter()
-                .filter(|row| [&row["scheme"], &row["role"], &row["user"]] == [scheme, role, user]);
+        let rate = |at: [&str; 4]| {
+            let own =
+                frames.iter().filter(|row| ["point", "scheme", "role", "user"].map(|key| &row[key]) == at);
             own.map(|row| number(row, "rate")).reduce(|first, second| (first + second) / 2.0).unwrap()
         };
         for scheme in std::collections::BTreeSet::from_iter(frames.iter().map(|row| row["scheme"].as_str())) {
             let context = format!("{keys}: {scheme}");
             for (role, user) in [("cu", "1"), ("d2d", "1"), ("d2d", "2")] {
-                assert_near(rate(scheme, role, user), 0.0, 1e-9, &context);
+                assert_near(
+                    rate(["0", scheme, role, user]) + rate(["1", scheme, role, user]),
+                    0.0,
+                    1e-9,
+                    &context,
+                );
             }
-            assert!(rate(scheme, "cu", "2") > 0.2, "{context}");
-            assert!(result(&lab, "out", scheme, "outage") >= 0.333, "{context}");
+            assert!(rate(["1", scheme, "cu", "2"]) > 0.2, "{context}");
+            assert!(result(&lab, "out", scheme, "outage") >= 0.5, "{context}");
+            let couple = ["cu", "d2d"].map(|role| rate(["0", scheme, role, "0"]));
             match scheme {
-                "direct" | "underlay" => assert_near(rate(scheme, "cu", "0"), 0.0, 1e-9, &context),
+                "direct" | "underlay" => assert_near(couple[0] + couple[1], 0.0, 1e-9, &context),
                 "random" => {}
-                _ => assert!(rate(scheme, "cu", "0") > 0.2 && rate(scheme, "d2d", "0") > 0.2, "{context}"),
+                _ => assert!(couple.iter().all(|&rate| rate > 0.2), "{context}: {couple:?}"),
             }
         }
     }
@@ -264,7 +270,7 @@ fn a_table_may_serve_only_one_class_of_links_and_needs_only_those_in_use() {
     lab.fails(
         r#"run cell.ron -o log --set schemes={"direct":Direct} --log payoffs"#,
         2,
-        &["`cu_0` to `dt_0`"],
+        &["has no loss from"],
     );
 }
 

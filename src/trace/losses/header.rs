@@ -2,12 +2,13 @@
 
 use super::node::Node;
 use crate::trace::lines::{BadLine, shown};
-use crate::trace::table::{Candidate, Names, SPACES, TIME, candidates, data_lines, split, units_below};
+use crate::trace::table::{Candidate, Names, SPACES, TIME_UNITS, candidates, data_lines, split, units_below};
 
 const fn names(more: &'static [&'static str]) -> Names {
     Names { first: &[], more, units: &[] }
 }
 
+const TIME: Names = Names { units: TIME_UNITS, ..names(&["time", "t"]) };
 const FROM: Names = names(&["from", "tx"]);
 const TO: Names = names(&["to", "rx"]);
 const LOSS: Names = Names { units: &[("db", 1.0)], ..names(&["loss", "pathloss"]) };
@@ -60,8 +61,7 @@ impl Header {
         let Candidate { cells, names, delimiter, line, .. } = candidate;
         let place = |usual: &Names, column: &str| {
             let found = usual.find(names);
-            // Only times come under several names at once, and then `time_s` is the one that is meant.
-            let rivals = if column == "time_s" { Vec::from_iter(found) } else { usual.places(names) };
+            let rivals = usual.places(names);
             let is_rival = |other: &usize| {
                 Some(*other) != found && rivals.iter().any(|&rival| names[rival] == names[*other])
             };

@@ -18,6 +18,8 @@ pub struct LossTable {
     /// The numbers that the file gives to its replications, in ascending order. Never empty.
     pub replications: Vec<u32>,
     pub span_s: (f64, f64),
+    /// Whether some link's loss changes over time.
+    pub changes: bool,
     /// The least and the greatest loss of each kind of link.
     ranges_db: BTreeMap<[Node; 2], (f64, f64)>,
     /// How many CUs and pairs it has, by the highest ids.
@@ -44,6 +46,7 @@ impl LossTable {
             samples: Vec::new(),
             replications: Vec::new(),
             span_s: (f64::INFINITY, f64::NEG_INFINITY),
+            changes: false,
             ranges_db: BTreeMap::new(),
             users: [0; 2],
             notes: remarks.notes,
@@ -69,6 +72,7 @@ impl LossTable {
         }
         let range_db = self.ranges_db.entry(Node::first_of_kind(ends)).or_insert((loss_db, loss_db));
         for sample in series {
+            self.changes |= sample.loss_db != loss_db;
             widen(range_db, sample.loss_db);
             widen(&mut self.span_s, sample.time_s);
         }

@@ -13,9 +13,11 @@ use crate::trace::remarks::{Correction, Remarks};
 
 /// Names that say which way a node goes, and not where it is.
 const HEADINGS: [&str; 5] = ["head", "course", "bearing", "wind", "compass"];
-/// For each axis: how the name of its column of letters may begin, and words that it may have anywhere.
-const NAMES: [(&[&str], &[&str]); 2] =
-    [(&["ew", "eorw", "we"], &["lon", "lng", "eastwest"]), (&["ns", "nors", "sn"], &["lat", "northsouth"])];
+/// For each axis, the names of a column of its letters.
+const SIDE_NAMES: [[&str; 3]; 2] = [["ew", "eorw", "eastwest"], ["ns", "nors", "northsouth"]];
+/// Such a column may also be named by a coordinate and one of these, as in `lat_ref`.
+const COORDINATES: [&str; 6] = ["latitude", "lat", "longitude", "long", "lon", "lng"];
+const ENDINGS: [&str; 6] = ["hem", "ref", "dir", "direction", "ns", "ew"];
 
 /// Each array is for the longitude and the latitude.
 #[derive(Default)]
@@ -46,12 +48,12 @@ impl Hemispheres {
         };
         let name = |place: usize| layout.names.get(place).map_or("", String::as_str);
         let is_named = |place: usize, axis: usize| {
-            let (names, words) = NAMES[axis];
-            let name = name(place).trim_end_matches("indicator").trim_end_matches("ind");
+            let name = name(place).trim_start_matches("gps").trim_end_matches("indicator");
             // A column `ns` may also count nanoseconds or satellites.
-            let is_clear = names[..2].contains(&name) && cells(place).any(|cell| !is_number(cell));
+            let is_clear = SIDE_NAMES[axis].contains(&name) && cells(place).any(|cell| !is_number(cell));
+            let ending = COORDINATES.iter().find_map(|coordinate| name.strip_prefix(coordinate));
             let is_likely =
-                names.contains(&name) || words.iter().chain(&["hem"]).any(|word| name.contains(word));
+                name.contains("hemisph") || ending.is_some_and(|ending| ENDINGS.contains(&ending));
             !used.contains(&place)
                 && (is_clear || is_likely && cells(place).any(|cell| is_letter(cell, axis)))
         };

@@ -43,6 +43,8 @@ pub struct Layout {
     /// How release 0.1.0 took such a file: refused, misread, or else as it is read now.
     pub was_refused: bool,
     pub was_read_as_bonnmotion: bool,
+    /// Whether release 0.2.0 took the row of units for one with no position, and so missed the unit of time.
+    pub was_unit_missed: bool,
 }
 
 impl Layout {

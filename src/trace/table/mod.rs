@@ -19,7 +19,7 @@ pub use self::decimals::DecimalMarks;
 pub use self::header::{Candidate, candidates};
 pub use self::headerless::doubt_bonnmotion;
 pub use self::layout::Layout;
-pub use self::names::{Names, TIME};
+pub use self::names::{Names, TIME_UNITS};
 pub use self::rows::read;
 pub use self::units::units_below;
 use super::hints::Hints;

@@ -10,7 +10,7 @@ pub struct Names {
 }
 
 #[rustfmt::skip]
-const TIME_UNITS: &[(&str, f64)] = &[
+pub const TIME_UNITS: &[(&str, f64)] = &[
     ("s", 1.0), ("sec", 1.0), ("secs", 1.0), ("seconds", 1.0), ("utc", 1.0),
     ("ms", 1e-3), ("msec", 1e-3), ("millis", 1e-3), ("milliseconds", 1e-3),
     ("us", 1e-6), ("µs", 1e-6), ("μs", 1e-6), ("usec", 1e-6), ("micros", 1e-6), ("microseconds", 1e-6),

@@ -218,6 +218,9 @@ impl Table<'_> {
         if layout.was_read_as_bonnmotion {
             remarks.correct(Correction::NotBonnMotion);
         }
+        if layout.was_unit_missed {
+            remarks.correct(Correction::UnitRow);
+        }
         if has_shared_id {
             remarks.correct(Correction::SumoPersons);
         }

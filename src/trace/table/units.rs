@@ -4,6 +4,7 @@ use super::cells::{SPACES, data_lines, is_number, split};
 use super::compass::Side;
 use super::layout::Layout;
 use super::names::{LONGITUDE, Names, TIME, X};
+use crate::trace::fixes::is_blank;
 use crate::trace::hints::Hints;
 use crate::trace::lines::{BadLine, shown};
 
@@ -65,7 +66,7 @@ pub fn apply(layout: &mut Layout, start: &str, hints: &Hints) -> Result<(), BadL
                 // The header's words tell the hemisphere.
                 layout.header[place].extend(Side::ending(unit).map(|side| format!(" ({})", side.name())));
             }
-            None if unit.is_empty() || hints.length_unit_m.is_some() => {}
+            None if is_blank(unit) || hints.length_unit_m.is_some() => {}
             None if layout.in_degrees => {
                 return Err(BadLine::new(line as u64, format!("the unit `{}` is not degrees", shown(unit))));
             }
@@ -73,7 +74,8 @@ pub fn apply(layout: &mut Layout, start: &str, hints: &Hints) -> Result<(), BadL
         }
     }
     layout.skipped_lines = line;
-    layout.was_refused = true;
+    let is_news = layout.time_unit_s.is_some() && TIME.unit_in(&layout.header[layout.time]).is_none();
+    layout.was_unit_missed = is_news && hints.time_unit_s.is_none() && (is_blank(x) || is_blank(y));
     Ok(())
 }
 

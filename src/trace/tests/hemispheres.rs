@@ -43,6 +43,7 @@ fn a_node_may_cross_the_equator_and_other_letters_leave_signs_alone() {
     assert_eq!(load(crossing).unwrap().extent, (Vec2::new(9.0, -0.001), Vec2::new(9.0, 0.001)));
     for text in [
         table("time,lat,lon,heading", "50,10,W"),
+        table("time,lat,lon,late,scheme", "50,10,N,E"),
         table("time,y,x,hemisphere", "50,10,S"),
         "time,lat,lon,way\n0,50,10,W\n1,50,10,NE\n".to_owned(),
     ] {

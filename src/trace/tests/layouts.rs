@@ -134,7 +134,7 @@ fn what_is_in_doubt_is_refused_with_its_key() {
 }
 
 #[test]
-fn only_files_that_the_first_release_misread_name_a_correction() {
+fn only_files_that_an_earlier_release_misread_name_a_correction() {
     let mixed = "timestep_time;vehicle_id;vehicle_x;vehicle_y;vehicle_type\n0;a;1;1;car\n";
     let jump = "$ns_ at 0 \"$node_(0) setdest 100 0 10\"\n$ns_ at 5 \"$node_(0) set Y_ 9\"\n";
     for (text, expected) in [
@@ -150,11 +150,14 @@ fn only_files_that_the_first_release_misread_name_a_correction() {
         (jump.to_owned(), Some(Correction::JumpDuringLeg)),
         ("0 200 0\n5 250 0".to_owned(), Some(Correction::NotBonnMotion)),
         ("0 5 0 400 0 400 0 0\n0 0 200 0\n5 0 250 0".to_owned(), Some(Correction::NotBonnMotion)),
+        ("t,id,x,y\nms,,,\n0,a,0,0\n1000,a,9,0".to_owned(), Some(Correction::UnitRow)),
+        ("$ns_ at 1 \"puts go; $node_(0) setdest 9 0 1\"".to_owned(), Some(Correction::MoveAfterPuts)),
         // These were read rightly.
         ("date,t,id,x,y\n2031-03-04,09:00:00,a,0,0\n2031-03-04,09:00:01,a,9,0".to_owned(), None),
         (format!("{jump}$ns_ at 5 \"$node_(0) setdest 0 0 1\""), None),
         (SUMO.to_owned(), None),
         // These were refused.
+        ("t,id,x,y\nms,,m,m\n0,a,0,0\n1000,a,9,0".to_owned(), None),
         ("t,lon,lat\n0,10,50\n1,0,0".to_owned(), None),
         ("t,id,x,y\n2031-03-04 09:00:00,a,0,0\n2031-03-05 09:00:01,a,9,0".to_owned(), None),
     ] {
