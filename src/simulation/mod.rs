@@ -4,6 +4,7 @@ mod accumulator;
 mod air_time;
 mod attachment;
 mod baseline;
+mod bound;
 mod cell;
 mod instance;
 mod logging;
@@ -17,6 +18,7 @@ mod step;
 mod user;
 mod world;
 
+pub use self::bound::{bound, has_bound};
 pub use self::observer::{
     FrameRow, GeometryRow, LinkRow, Log, Observer, PayoffRow, Row, SubframeRow, UnderlayRow,
 };
