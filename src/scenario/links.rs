@@ -11,21 +11,21 @@ use crate::units::Time;
 
 /// Which links are meant. Each choice takes in those before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Links {
-    OfCus,
-    OfCouples,
+enum LinksOf {
+    Cus,
+    Couples,
     /// From CUs to DRs.
-    OfUnderlay,
+    Underlay,
     /// From DTs to the DRs of other pairs.
-    OfSharedChannels,
+    SharedChannels,
 }
 
-impl Links {
+impl LinksOf {
     fn read_by(scheme: &SchemeSettings) -> Self {
         match scheme.family() {
-            Family::Direct => Self::OfCus,
-            _ if scheme.sharing() == Sharing::Relay => Self::OfCouples,
-            _ => Self::OfUnderlay,
+            Family::Direct => Self::Cus,
+            _ if scheme.sharing() == Sharing::Relay => Self::Couples,
+            _ => Self::Underlay,
         }
     }
 }
@@ -34,16 +34,16 @@ impl Point {
     /// The links that `--log links` lists about `span`: those of all couples, and any others that a scheme may read.
     pub fn logged_links(&self, span: Range<Time>) -> impl Iterator<Item = Link> {
         let may_read = |scheme: &SchemeSettings| match scheme.family() {
-            Family::Custom => Links::OfSharedChannels,
-            _ => Links::read_by(scheme),
+            Family::Custom => LinksOf::SharedChannels,
+            _ => LinksOf::read_by(scheme),
         };
-        self.links(self.scenario.schemes.values().map(may_read).fold(Links::OfCouples, Links::max), span)
+        self.links(self.scenario.schemes.values().map(may_read).fold(LinksOf::Couples, LinksOf::max), span)
     }
 
     /// Those whose ends stay in the network together at some time in `span`, by sender.
-    fn links(&self, which: Links, span: Range<Time>) -> impl Iterator<Item = Link> {
+    fn links(&self, which: LinksOf, span: Range<Time>) -> impl Iterator<Item = Link> {
         let counts =
-            [self.group(Role::Cu).count, if which == Links::OfCus { 0 } else { self.group(Role::D2d).count }];
+            [self.group(Role::Cu).count, if which == LinksOf::Cus { 0 } else { self.group(Role::D2d).count }];
         let are_together = move |users: &[User]| self.stays.together(users, span.clone()).is_some();
         let senders = Vec::from_iter(User::all(counts).filter(|&user| are_together(&[user])));
         let pairs =
@@ -51,8 +51,8 @@ impl Point {
         let links_from = move |sender: User| {
             let own = [sender.index];
             let (dts, drs): (&[usize], &[usize]) = match sender.role {
-                Role::Cu => (&pairs, if which >= Links::OfUnderlay { &pairs } else { &[] }),
-                Role::D2d => (&[], if which >= Links::OfSharedChannels { &pairs } else { &own }),
+                Role::Cu => (&pairs, if which >= LinksOf::Underlay { &pairs } else { &[] }),
+                Role::D2d => (&[], if which >= LinksOf::SharedChannels { &pairs } else { &own }),
             };
             let devices = dts.iter().copied().map(Receiver::Dt).chain(drs.iter().copied().map(Receiver::Dr));
             Vec::from_iter(
@@ -64,7 +64,7 @@ impl Point {
 
     /// Refuses a table that lacks a link which the schemes are sure to read.
     pub(super) fn check_tables(&self) -> Checked {
-        let which = self.scenario.schemes.values().map(Links::read_by).fold(Links::OfCus, Links::max);
+        let which = self.scenario.schemes.values().map(LinksOf::read_by).fold(LinksOf::Cus, LinksOf::max);
         for (class, table) in self.scenario.channel.tables().into_iter().enumerate() {
             let (Some((key, _)), Some(measured)) = (table, &self.measured[class]) else { continue };
             for number in 0..self.scenario.most_replications().min(measured.table.replications.len() as u64) {
