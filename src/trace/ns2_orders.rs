@@ -17,37 +17,46 @@ const MOTION: [&str; 13] = [
 
 /// Whether some statement of `text` seems to move a node. `is_placed` tells if a word names a node that has a place.
 pub fn moves_a_node(text: &str, is_placed: &dyn Fn(&str) -> bool) -> bool {
-    let is_node =
-        |word: &str| word.contains('$') && (word.to_ascii_lowercase().contains("node") || is_placed(word));
+    let is_node = |word: &str| word.to_ascii_lowercase().contains("node") || is_placed(word);
     statements(text).filter(|statement| first_word(statement).0 != "puts").any(|statement| {
         let words = words(statement);
         let is_told = |(place, word): (usize, &&str)| {
             let rest = &words[place + 1..];
             word.contains(['$', '(', ']']) && is_order(rest)
-                || is_node(word) && sets_motion(rest)
+                || word.contains('$') && sets_motion(rest) && is_node(word)
                 || (word.contains("$node") || word.contains('$') && is_placed(word)) && has_coordinates(rest)
         };
         words.iter().enumerate().any(is_told) || has_verb_and_numbers(statement)
     })
 }
 
-fn plain(word: &str) -> String {
-    word.to_ascii_lowercase().replace(['-', '_'], "")
+/// The letters of a word in lower case, without its dashes and underscores.
+fn plain(word: &str) -> impl Iterator<Item = u8> {
+    word.bytes().filter(|byte| !b"-_".contains(byte)).map(|byte| byte.to_ascii_lowercase())
+}
+
+fn is_any(word: &str, names: &[&str]) -> bool {
+    let length = plain(word).count();
+    names.iter().any(|name| name.len() == length && plain(word).eq(name.bytes()))
+}
+
+/// In any of its forms, such as `setdest3d` and `setDestination`.
+fn is_setdest(word: &str) -> bool {
+    plain(word).take(7).eq("setdest".bytes())
 }
 
 fn is_verb(word: &str) -> bool {
-    let word = plain(word);
-    word.starts_with("setdest") || VERBS.contains(&word.as_str())
+    is_setdest(word) || is_any(word, &VERBS)
 }
 
 /// Whether these words, after any variable, would move it.
 fn is_order(words: &[&str]) -> bool {
     let is_one_of = |word: &str, known: &[&str]| known.iter().any(|known| word.eq_ignore_ascii_case(known));
     match words {
-        [verb, ..] if plain(verb).starts_with("setdest") => true,
+        [verb, ..] if is_setdest(verb) => true,
         [_, axis, ..] if is_one_of(axis, &["X_", "Y_"]) => true,
         [axis, _, ..] if is_one_of(axis, &["X_", "Y_"]) => true,
-        [verb, switch, ..] if plain(verb) == "randommotion" => !is_one_of(switch, &["0", "false", "off"]),
+        [verb, switch, ..] if is_any(verb, &["randommotion"]) => !is_one_of(switch, &["0", "false", "off"]),
         ["set", name, _, ..] => is_one_of(name, &["speed_", "destX_", "destY_", "dX_", "dY_"]),
         [verb, _, ..] => is_verb(verb),
         _ => false,
@@ -59,7 +68,7 @@ fn sets_motion(words: &[&str]) -> bool {
     let [verb, name, values @ ..] = words else { return false };
     let (name, has_value) =
         name.split_once('=').map_or((*name, !values.is_empty()), |(name, _)| (name, true));
-    plain(verb) == "set" && has_value && MOTION.contains(&plain(name).as_str())
+    is_any(verb, &["set"]) && has_value && is_any(name, &MOTION)
 }
 
 /// Whether these words, after a node, give it two numbers or more.

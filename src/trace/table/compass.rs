@@ -40,6 +40,9 @@ impl Side {
 
 /// Parts `33.45° S` or `S33.45` into the number and the side.
 pub fn without_side(cell: &str) -> (&str, Option<Side>) {
+    if let [b'0'..=b'9' | b'-', .., b'0'..=b'9'] = cell.as_bytes() {
+        return (cell, None);
+    }
     let bare = |text| str::trim_end_matches(text, ['°', 'º', ' ']).trim_start();
     let before = cell.trim_start_matches(|letter: char| letter.is_ascii_alphabetic());
     let after = cell.trim_end_matches(|letter: char| letter.is_ascii_alphabetic());
