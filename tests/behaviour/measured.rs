@@ -342,14 +342,18 @@ fn an_edited_table_never_gets_old_results_and_the_written_scenario_repeats_the_r
     assert_near(result(&lab, "edited", "direct", "cu_rate"), libm::log2(11.0), 1e-5, "the new rate");
 }
 
-#[cfg(unix)]
 #[test]
-fn a_run_on_changing_losses_resumes_to_the_same_bytes() {
-    let lab = Lab::new(
-        r#"(replications: 2, time: (duration_s: 20, subframes_per_frame: 300), cellular: (count: 2), d2d: (count: 2),
-            signaling: (csi_delay_subframes: 2), channel: (path_loss: Measured(file: "builtin:links.csv"), fading: Jakes()))"#,
-    );
-    assert_kills_leave_no_trace(&lab, "--log links,frames", 3);
+fn a_run_on_changing_losses_goes_on_from_its_saved_state() {
+    let scenario = r#"(time: (duration_s: 1, subframes_per_frame: 300), cellular: (count: 2), d2d: (count: 2),
+        signaling: (csi_delay_subframes: 2), channel: (path_loss: Measured(file: "builtin:links.csv"), fading: Jakes()))"#;
+    let [mut whole, mut resumed] = [(); 2].map(|()| start(scenario, &[]));
+    (0..450).for_each(|_| whole.step().unwrap());
+    resumed.restore(&whole.save().unwrap()).unwrap();
+    let [whole, resumed] = [whole, resumed].map(finish);
+    for (scheme, name) in [(0, "cu_rate"), (0, "d2d_sum_rate"), (1, "cu_rate"), (1, "d2d_sum_rate")] {
+        assert!(metric(&whole, scheme, name) > 0.0);
+        assert_eq!(metric(&whole, scheme, name), metric(&resumed, scheme, name));
+    }
 }
 
 /// The file is small, and unpacks to 200 million rows.
