@@ -8,7 +8,7 @@ use super::fading::Fading;
 use super::large_scale::LargeScale;
 use super::link::{Link, Receiver};
 use super::mean::{LinkMean, within_range};
-use super::measured::MeasuredLinks;
+use super::measured_links::MeasuredLinks;
 use super::motion::{Geometry, Pieces};
 use super::power_control::PowerControl;
 use super::predictor::Wiener;
