@@ -108,7 +108,7 @@ def trace(scene: rt.Scene, places: Places, senders: list[str], receivers: list[s
         scene, max_depth=5, samples_per_src=rays, refraction=False, diffraction=True, diffuse_reflection=True
     )
     # The rays' powers add up to the mean over fading, which d2dsim then puts back.
-    powers = sum(np.square(part.numpy().astype(float)) for part in paths.a).sum(axis=(1, 3, 4))
+    powers = np.square([part.numpy().astype(float) for part in paths.a]).sum(axis=(0, 2, 4, 5))
     with np.errstate(divide="ignore"):
         losses = -10 * np.log10(powers)
     return {
