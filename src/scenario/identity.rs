@@ -4,6 +4,7 @@ use super::point::Point;
 use super::study::Study;
 use super::traces::Traces;
 use crate::mobility::Role;
+use crate::trace::Correction;
 
 /// The points of a scenario with their traces: those of a [`Study`], or those of a stored run.
 #[derive(Clone, Copy)]
@@ -53,13 +54,17 @@ impl PointSet<'_> {
     }
 
     /// What has been corrected since release 0.1.0 in the reading of `point`'s traces.
-    pub fn trace_corrections(&self, point: &Point) -> Vec<&'static str> {
+    pub fn trace_corrections(&self, point: &Point) -> Vec<Correction> {
         let files = Role::BOTH.into_iter().filter_map(|role| self.traces.file(point, role));
         let names: indexmap::IndexSet<_> = files.flat_map(|(_, file)| file.corrections.clone()).collect();
         names.into_iter().collect()
     }
 
-    fn trace_hashes(&self, point: &Point) -> [Option<String>; 2] {
-        Role::BOTH.map(|role| self.traces.file(point, role).map(|(_, file)| file.hash.clone()))
+    /// One entry for each group, and then one for each table of losses.
+    fn trace_hashes(&self, point: &Point) -> Vec<Option<String>> {
+        let movements =
+            Role::BOTH.map(|role| self.traces.file(point, role).map(|(_, file)| file.hash.clone()));
+        let losses = point.measured.iter().flatten().map(|links| Some(links.table.hash.clone()));
+        movements.into_iter().chain(losses).collect()
     }
 }

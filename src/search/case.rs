@@ -137,7 +137,8 @@ fn shortened(point: &Point, settling: u64) -> Point {
     let usual = TRIAL_SUBFRAMES[usize::from(point.has_packets(Role::Cu))]
         .max(2 * timing.frame)
         .max(2 * timing.window);
-    if !Role::BOTH.into_iter().any(drifts) {
+    let losses_change = point.measured.iter().flatten().any(|links| links.table.changes);
+    if !Role::BOTH.into_iter().any(drifts) && !losses_change {
         // Margins, queues and other cells' interference need time too.
         let is_plain =
             point.scenario.radio.link.is_shannon() && point.cells() == 1 && !point.has_packets(Role::Cu);

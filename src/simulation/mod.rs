@@ -19,5 +19,7 @@ mod user;
 mod world;
 
 pub use self::bound::{bound, has_bound};
-pub use self::observer::{FrameRow, GeometryRow, Log, Observer, PayoffRow, Row, SubframeRow, UnderlayRow};
+pub use self::observer::{
+    FrameRow, GeometryRow, LinkRow, Log, Observer, PayoffRow, Row, SubframeRow, UnderlayRow,
+};
 pub use self::replication::{Delivery, Replication, UnderlayDelivery};

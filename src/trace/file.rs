@@ -15,12 +15,9 @@ use super::remarks::Correction;
 use super::route::Route;
 use super::survey::fits_degrees;
 use super::unpacking::{Text, read_text};
-use super::{activity, bonnmotion, gpx, ns2, sumo, table};
+use super::{activity, bonnmotion, gpx, ns2, source, sumo, table};
 use crate::units::Vec2;
 
-/// A file name that begins with this names a trace inside the binary.
-pub const BUILTIN_PREFIX: &str = "builtin:";
-const BUILTIN: [(&str, &[u8]); 1] = [("streets.csv", include_bytes!("../../scenarios/streets.csv"))];
 /// One pass may learn the order of day and month, one that times pass midnight, and one the first day.
 const MAX_PASSES: usize = 4;
 
@@ -37,8 +34,8 @@ pub struct TraceFile {
     pub notes: Vec<String>,
     /// BLAKE3 of the file's bytes. With an activity file, BLAKE3 of the two files' hashes.
     pub hash: String,
-    /// The corrections since release 0.1.0 that change how this file is read, each in a few words.
-    pub corrections: Vec<&'static str>,
+    /// The corrections since release 0.1.0 that change how this file is read.
+    pub corrections: Vec<Correction>,
     /// Whether release 0.1.0 refused the file or its keys.
     was_refused: bool,
 }
@@ -47,17 +44,12 @@ impl TraceFile {
     /// Reads the file as a stream, keeping what a run during `window_s` needs. The error names file and line.
     pub fn load(path: &Path, window_s: RangeInclusive<f64>, hints: &Hints) -> Result<Self, String> {
         let name = path.display().to_string();
-        if let Some(builtin) = name.strip_prefix(BUILTIN_PREFIX) {
-            let known = BUILTIN.iter().find(|(known, _)| *known == builtin);
-            let (_, bytes) = known.ok_or_else(|| format!("there is no built-in trace `{builtin}`"))?;
-            return Self::read(&name, || Ok(*bytes), window_s, hints);
-        }
         let mut was_opened = false;
         let open = || {
-            if std::mem::replace(&mut was_opened, true) && !path.is_file() {
+            if std::mem::replace(&mut was_opened, true) && !path.is_file() && !source::is_builtin(path) {
                 return Err(io::Error::other("its dates need a second reading; save it as an ordinary file"));
             }
-            File::open(path)
+            source::open(path)
         };
         Self::read(&name, open, window_s, hints)
     }
@@ -121,6 +113,7 @@ impl TraceFile {
         let released = Hints {
             dimensions: hints.dimensions,
             degrees: hints.degrees,
+            metres: hints.metres,
             is_near_zero_degrees: hints.is_near_zero_degrees,
             ..Hints::default()
         };
@@ -147,8 +140,8 @@ impl TraceFile {
 
     /// Records a correction in how a run uses this file.
     pub fn correct(&mut self, correction: Correction) {
-        if !self.was_refused && !self.corrections.contains(&correction.words()) {
-            self.corrections.push(correction.words());
+        if !self.was_refused && !self.corrections.contains(&correction) {
+            self.corrections.push(correction);
         }
     }
 }
@@ -167,7 +160,7 @@ fn record(
     let recording = match (format, layout) {
         (_, Some(layout)) => table::read(text, &layout, new_recording(), hints, clock),
         (Format::Sumo, _) => sumo::read(text, new_recording()),
-        (Format::Gpx, _) => gpx::read(text, new_recording(), clock),
+        (Format::Gpx, _) => gpx::read(text, new_recording(), hints, clock),
         (Format::BonnMotion, _) => {
             let read = bonnmotion::read(text, new_recording, hints.dimensions);
             table::doubt_bonnmotion(read, &start, hints)

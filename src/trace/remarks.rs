@@ -1,7 +1,7 @@
 //! What a reader has to say about a file besides its positions.
 
-/// A way in which release 0.1.0 misread files that it did load. docs/traces.md lists them.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// A way in which an earlier release misread files that it did load. docs/traces.md lists them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Correction {
     SumoGaps,
     SumoContainers,
@@ -12,9 +12,17 @@ pub enum Correction {
     JumpDuringLeg,
     NotBonnMotion,
     FirstSample,
+    Hemispheres,
+    UnitRow,
+    MoveAfterPuts,
 }
 
 impl Correction {
+    /// Whether release 0.2.0 still had the fault. The others were in 0.1.0 alone.
+    pub fn is_since_0_2(self) -> bool {
+        matches!(self, Self::Hemispheres | Self::UnitRow | Self::MoveAfterPuts)
+    }
+
     pub fn words(self) -> &'static str {
         match self {
             Self::SumoGaps => "a node is absent while SUMO's steps leave it out",
@@ -26,6 +34,9 @@ impl Correction {
             Self::JumpDuringLeg => "a timed `set X_` or `set Y_` keeps the node's direction",
             Self::NotBonnMotion => "a table of numbers is not read as BonnMotion",
             Self::FirstSample => "a run with nobody present starts at the first sample",
+            Self::Hemispheres => "south and west are read",
+            Self::UnitRow => "a unit of time below the header is obeyed",
+            Self::MoveAfterPuts => "timed movement that follows a `puts` is read",
         }
     }
 }
@@ -53,9 +64,9 @@ impl Remarks {
         }
     }
 
-    pub fn corrections(&self) -> Vec<&'static str> {
-        let corrections = if self.was_refused { &[][..] } else { &self.corrections };
-        corrections.iter().map(|correction| correction.words()).collect()
+    pub fn corrections(&self) -> Vec<Correction> {
+        let applies = |correction: &Correction| !self.was_refused || correction.is_since_0_2();
+        self.corrections.iter().copied().filter(applies).collect()
     }
 }
 

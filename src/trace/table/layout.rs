@@ -30,6 +30,8 @@ pub struct Layout {
     /// Other columns whose names could mean the id.
     pub rival_ids: Vec<usize>,
     pub in_degrees: bool,
+    /// The columns that `columns` gives for east or west, and for north or south.
+    pub hemispheres: [Option<usize>; 2],
     /// The units that the header names.
     pub time_unit_s: Option<f64>,
     pub length_units_m: [Option<f64>; 2],
@@ -41,13 +43,15 @@ pub struct Layout {
     /// How release 0.1.0 took such a file: refused, misread, or else as it is read now.
     pub was_refused: bool,
     pub was_read_as_bonnmotion: bool,
+    /// Whether release 0.2.0 took the row of units for one with no position, and so missed the unit of time.
+    pub was_unit_missed: bool,
 }
 
 impl Layout {
     /// The places that are read.
     pub fn used(&self) -> Vec<usize> {
         let nodes = self.nodes.iter().flat_map(|node| node.id.into_iter().chain([node.x, node.y]));
-        nodes.chain([self.time]).chain(self.date).collect()
+        nodes.chain([self.time]).chain(self.date).chain(self.hemispheres.into_iter().flatten()).collect()
     }
 
     pub fn place(&self, name: &str) -> Option<usize> {

@@ -1,19 +1,27 @@
 //! Tables with a row for each sample. The start of the text gives a `Layout`, by which all rows are then read.
 
 mod cells;
+mod compass;
 mod decimals;
 mod doubts;
 mod header;
 mod headerless;
+mod hemispheres;
 mod ids;
 mod layout;
 mod names;
 mod rows;
 mod times;
+mod units;
 
+pub use self::cells::{SPACES, cell, check_shape, data_lines, for_each_row, repeats_header, split};
+pub use self::decimals::DecimalMarks;
+pub use self::header::{Candidate, candidates};
 pub use self::headerless::doubt_bonnmotion;
 pub use self::layout::Layout;
+pub use self::names::{Names, TIME_UNITS};
 pub use self::rows::read;
+pub use self::units::units_below;
 use super::hints::Hints;
 use super::lines::BadLine;
 
@@ -35,6 +43,7 @@ pub fn find_layout(start: &str, hints: &Hints) -> Result<Option<Layout>, BadLine
             }
         },
     };
+    units::apply(&mut layout, start, hints)?;
     layout.find_date_beside_time(start);
     Ok(Some(layout))
 }
