@@ -8,17 +8,51 @@ use crate::mobility::Role;
 use crate::report;
 use crate::scenario::Study;
 use crate::scheme::{Family, Sharing};
-use crate::simulation::Log;
+use crate::simulation::{Log, Replication};
 
 pub use crate::campaign::Progress;
+pub use crate::campaign::delegation::{Delegation, Helper};
 pub use crate::cli::{Invocation, invoke};
 pub use crate::matching::MAX_PAYOFF;
+pub use crate::math::cancel::{Lookout, check as leave_if_overdue};
+pub use crate::output::copy::copy_run;
 pub use crate::report::{for_terminal, metric_axis};
+pub use crate::scenario::export::{as_json, keys_of};
 pub use crate::scenario::presets::PRESETS;
 
 /// [`Study::run`], with progress.
 pub fn run(study: &Study, options: &RunOptions, progress: &dyn Progress) -> Result<()> {
     campaign::run(study, options, progress, report::draw).map(drop)
+}
+
+/// Lets other processes compute the run's jobs.
+pub fn delegate(options: &mut RunOptions, delegation: Delegation) {
+    options.delegation = Some(delegation.into());
+}
+
+/// What `d2dsim check` says of `study` with the logs of `options`.
+pub fn check(study: &Study, options: &RunOptions) -> Result<String> {
+    options.logs.check(study).map(|()| crate::cli::check::describe(study, &options.logs))
+}
+
+/// An error's message and its help, without its place.
+pub fn words_of(error: &Error) -> (&str, Option<&str>) {
+    (error.message(), error.help())
+}
+
+/// Places in metres. A user's come after its index, and a pair's is that of its transmitter.
+pub struct Map {
+    /// The base stations.
+    pub sites: Vec<(f64, f64)>,
+    /// The CUs who are present.
+    pub cus: Vec<(usize, f64, f64)>,
+    /// The pairs who are present.
+    pub pairs: Vec<(usize, f64, f64)>,
+}
+
+/// Where everyone is.
+pub fn map(replication: &Replication) -> Map {
+    replication.map()
 }
 
 /// The logs of `study` that `name` stands for after `--log`.

@@ -3,11 +3,12 @@
     result = d2dsim.run("pedestrian", set={"d2d.count": 30})
     print(result)
 
-`run` and `load` give a `Result`. `Pairing`, `Policy` and `Scheme` put your own code in a study. If Gymnasium is
-installed, importing this package registers the environments of `d2dsim.envs`.
+`d2dsim.scenario` builds a cell, `check` describes it, and `run` and `load` give a `Result`. `Pairing`, `Policy` and
+`Scheme` put your own code in a study. If Gymnasium is installed, importing this package registers the environments
+of `d2dsim.envs`.
 """
 
-from . import _core, _registration
+from . import _core, _registration, scenario
 from ._agents import agent
 from ._command import main
 from ._core import Frame, Queues, Subframe, Turns
@@ -15,8 +16,8 @@ from ._errors import Error, InputError, RunError, StudyWarning
 from ._matching import Matching
 from ._parts import Pairing, Part, Policy, Scheme
 from ._result import Result
-from ._scenario import presets
-from ._study import load, run
+from ._sources import presets
+from ._study import check, load, run
 
 __all__ = [
     "Error",
@@ -34,10 +35,12 @@ __all__ = [
     "Subframe",
     "Turns",
     "agent",
+    "check",
     "load",
     "main",
     "presets",
     "run",
+    "scenario",
 ]
 __version__ = _core.VERSION
 

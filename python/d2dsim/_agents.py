@@ -1,6 +1,6 @@
 """Putting an agent from an environment into a study."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._errors import InputError, unknown
+from ._keys import Keys
 from ._parts import Pairing, Part, Policy, Scheme
 
 Act: TypeAlias = Callable[[NDArray[np.float32]], ArrayLike]
+ReportBits: TypeAlias = int | Mapping[str, int] | Keys
 
 
 class Agent:
@@ -21,11 +23,13 @@ class Agent:
         self.cus = cus
         self.pairs = pairs
 
-    def action(self, observation: NDArray[np.float32], shape: tuple[int, ...]) -> NDArray[np.float64]:
+    def action(self, observation: NDArray[np.float32], shape: tuple[int, ...]) -> NDArray[Any]:
+        """Booleans stay booleans, since they do not mean the same as scores of 0 and 1."""
         answer = self.act(observation)
         if isinstance(answer, tuple) and len(answer) == 2 and answer[1] is None:
             raise TypeError("an agent returns its action alone; with Stable-Baselines3, `model.predict(...)[0]`")
-        action = np.asarray(answer, dtype=np.float64)
+        action = np.asarray(answer)
+        action = action if action.dtype == bool else action.astype(np.float64)
         if action.shape != shape:
             raise ValueError(f"the action must have the shape {shape}, not {action.shape}")
         if np.isnan(action).any():
@@ -78,8 +82,15 @@ def is_whole_scheme(kind: str) -> bool:
 
 
 def agent(
-    environment: str, act: Act, *, cus: int = 0, pairs: int = 0, report_every: int = 1, version: str = ""
-) -> Part:
+    environment: str,
+    act: Act,
+    *,
+    cus: int = 0,
+    pairs: int = 0,
+    report_every: int = 1,
+    report_bits: ReportBits | None = None,
+    version: str = "",
+) -> Any:
     """An agent as a part for `run`: a `Pairing` from `Pairing-v0`, a `Policy` from `Sharing-v0`, and a `Scheme` from
     `Underlay-v0`.
 
@@ -90,12 +101,14 @@ def agent(
             An environment's `as_part` fills this in.
         pairs: The same for pairs.
         report_every: As in `Underlay-v0`. The other kinds follow their scheme's key of that name.
+        report_bits: The same.
         version: As for any `Part`.
     """
     kind = kind_of(environment)
     part, wrapper = KINDS[kind]
-    if is_whole_scheme(kind):
-        return part(wrapper(act, cus, pairs), version=version, report_every=report_every)
-    if report_every != 1:
-        raise InputError(f"in `{kind}`, `report_every` is a key of the `TwoTimescale` scheme; set it in the scenario")
-    return part(wrapper(act, cus, pairs), version=version)
+    options: dict[str, Any] = {"report_every": report_every, "report_bits": report_bits}
+    if not is_whole_scheme(kind):
+        for key, default in ("report_every", 1), ("report_bits", None):
+            if options.pop(key) != default:
+                raise InputError(f"in `{kind}`, `{key}` is a key of the `TwoTimescale` scheme; set it in the scenario")
+    return part(wrapper(act, cus, pairs), version=version, **options)._named("agent")

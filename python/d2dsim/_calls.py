@@ -1,12 +1,12 @@
 """Reading from a part's signatures how to make it and what to call it with."""
 
-import copy
 import inspect
 from collections.abc import Callable, Collection, Sequence
 from inspect import Parameter
 from numbers import Integral, Real
 from typing import Any
 
+from ._copying import copy_of
 from ._errors import InputError
 
 # In place of a method's name: the code itself.
@@ -45,10 +45,10 @@ class Recipe:
             parameters[name] = type(default)(value) if is_whole else value
         return parameters
 
-    def instance(self, parameters: dict[str, Any]) -> Any:
+    def instance(self, parameters: dict[str, Any], shared: list[Any]) -> Any:
         if inspect.isclass(self.code):
             return self.code(**{name: parameters[name] for name in self._constructor_wants})
-        return copy.deepcopy(self.code)
+        return copy_of(self.code, shared)
 
     def _read(self, arguments: Sequence[Parameter], offers: Collection[str]) -> list[str]:
         names = []

@@ -11,6 +11,8 @@ class Error(Exception):
     """Any of d2dsim's own errors. An exception in one of your parts reaches you as it was raised."""
 
     __module__ = "d2dsim"
+    # The message with a key in place of a line of the scenario.
+    _by_key = ""
 
 
 class InputError(Error, ValueError):
@@ -32,7 +34,7 @@ class StudyWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Warns at the line that called into this package."""
+    """Warns at the line that called into this package. The engine's threads have none."""
     package = os.path.dirname(__file__) + os.sep
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(package):

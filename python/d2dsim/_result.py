@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import io
 import json
+import os
+import tempfile
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _core
 from ._errors import InputError, missing_extra, unknown
+from ._wording import in_python
 
 # The command imports this package too, and should not wait for pandas.
 if TYPE_CHECKING:
@@ -42,15 +45,45 @@ class Result:
         self.manifest: dict[str, Any] = json.loads((folder / "manifest.json").read_bytes())
         self.keys: list[str] = self.manifest["swept_keys"]
         self.scenario: str = self.manifest["scenario"]
-        self.warnings: list[str] = warnings + cautions
+        self.warnings: list[str] = [in_python(warning) for warning in warnings + cautions]
+        # Without a folder of its own, it holds all files for `save`.
+        everything = [] if is_kept else [path for path in folder.rglob("*") if path.is_file()]
+        self._contents = {path.relative_to(folder): path.read_bytes() for path in everything}
         # The main tables are read now, since another run may replace them. Logs can be huge, so they wait.
         self._files: dict[str, bytes | Path] = {}
         for path in sorted([*folder.glob("*.csv"), *folder.glob("*.csv.gz")]):
             name = path.name.removesuffix(".gz").removesuffix(".csv")
-            self._files[name] = path.absolute() if is_kept and name not in MAIN_TABLES else path.read_bytes()
+            if not is_kept:
+                self._files[name] = self._contents[Path(path.name)]
+            else:
+                self._files[name] = path.read_bytes() if name in MAIN_TABLES else path.absolute()
 
     def __repr__(self) -> str:
         return self._text.rstrip()
+
+    def _repr_html_(self) -> str:
+        from ._html import page
+
+        return page(self.wide(), self.wide("ci95"), repr(self))
+
+    def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Writes the result folder that `out=folder` would have given, with its report. It can be resumed and grown.
+
+        Args:
+            folder: Where to. If it holds these very results, nothing happens.
+            force: Replace another run there. Files that d2dsim did not write are left alone.
+        """
+        if self.folder is not None:
+            stored = json.loads((self.folder / "manifest.json").read_bytes())
+            if stored.get("table_hashes") != self.manifest.get("table_hashes"):
+                raise InputError(f"{self.folder} no longer holds these results, so they cannot be copied from there")
+            _core.copy_run(self.folder, folder, force)
+            return
+        with tempfile.TemporaryDirectory(prefix="d2dsim-") as draft:
+            for name, content in self._contents.items():
+                (draft / name).parent.mkdir(parents=True, exist_ok=True)
+                (draft / name).write_bytes(content)
+            _core.copy_run(draft, folder, force)
 
     @cached_property
     def summary(self) -> pd.DataFrame:

@@ -3,33 +3,47 @@
 import inspect
 import operator
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _saving
+from . import _core, _saving
 from ._calls import ITSELF, Recipe
 from ._core import Frame, Subframe, Turns
 from ._errors import InputError
+from ._generators import GeneratorWatch
+from ._keys import Keys
 from ._matching import Matching
+
+
+@dataclass
+class Kit:
+    """What all runners of one part in one study have in common."""
+
+    recipe: Recipe
+    options: dict[str, Any]
+    # The objects that its copies share, and those that a checkpoint refers to by their numbers.
+    shared: list[Any]
+    numbered: list[Any]
+    watch: GeneratorWatch
+    # Takes the rest of a warning that begins with the part's name.
+    caution: Callable[[str], None]
 
 
 class Runner:
     # What the code can ask for by name, besides its parameters.
     offers: ClassVar[tuple[str, ...]] = ("rng", "state")
 
-    def __init__(
-        self, recipe: Recipe, values: Sequence[float], options: dict[str, Any], definitions: list[Any]
-    ) -> None:
-        parameters = recipe.parameters(values)
-        self._set_up(recipe, recipe.instance(parameters), {**parameters, "state": {}}, options, definitions)
+    def __init__(self, kit: Kit, values: Sequence[float]) -> None:
+        parameters = kit.recipe.parameters(values)
+        self._set_up(kit, kit.watch.call(kit.recipe.instance, parameters, kit.shared), {**parameters, "state": {}})
 
     @classmethod
-    def restored(cls, recipe: Recipe, saved: bytes, options: dict[str, Any], definitions: list[Any]) -> Self:
+    def restored(cls, kit: Kit, saved: bytes) -> Self:
         runner = cls.__new__(cls)
-        instance, arguments = _saving.restore(saved, definitions)
-        runner._set_up(recipe, instance, arguments, options, definitions)
+        runner._set_up(kit, *_saving.restore(saved, kit.numbered))
         return runner
 
     @staticmethod
@@ -40,17 +54,19 @@ class Runner:
         return [ITSELF]
 
     def save(self) -> bytes:
-        return _saving.save((self._instance, self._arguments), self._definitions)
+        try:
+            return _saving.save((self._instance, self._arguments), self._kit.numbered)
+        except Exception as error:
+            error.add_note("a checkpoint holds a part's attributes and `state`, so `pickle` must be able to save them")
+            raise
 
-    def _set_up(
-        self, recipe: Recipe, instance: Any, arguments: dict[str, Any], options: dict[str, Any], definitions: list[Any]
-    ) -> None:
+    def _set_up(self, kit: Kit, instance: Any, arguments: dict[str, Any]) -> None:
+        self._kit = kit
         self._instance = instance
         self._arguments = arguments
-        self._options = options
-        self._definitions = definitions
-        self._wants = recipe.wants
-        self._lacks_rng = "rng" not in arguments and any("rng" in names for names in recipe.wants.values())
+        self._options = kit.options
+        self._wants = kit.recipe.wants
+        self._lacks_rng = "rng" not in arguments and any("rng" in names for names in self._wants.values())
 
     def _seed(self, seed: int) -> None:
         """The first call's seed starts the generator, which from then on is part of the state."""
@@ -60,7 +76,7 @@ class Runner:
 
     def _call(self, method: str, subject: object) -> Any:
         function: Callable[..., Any] = self._instance if method == ITSELF else getattr(self._instance, method)
-        return function(subject, **{name: self._arguments[name] for name in self._wants[method]})
+        return self._kit.watch.call(function, subject, **{name: self._arguments[name] for name in self._wants[method]})
 
 
 class PairingRunner(Runner):
@@ -85,7 +101,21 @@ class PairingRunner(Runner):
                 "a pairing rule returns one column for each row, not a tuple of arrays; after SciPy's solver, write "
                 "`partners = np.full(len(payoffs), -1); partners[rows] = columns`"
             )
-        return (None, answer, None) if np.ndim(answer) == 2 else (answer, None, None)
+        if np.ndim(answer) != 2:
+            return answer, None, None
+        if _looks_like_an_assignment(np.asarray(answer)):
+            self._kit.caution(
+                "returns a matrix of 0s and 1s, which is read as scores, so the couples with a 0 are paired too; "
+                "for an assignment, return booleans, as with `matrix.astype(bool)`"
+            )
+        return None, answer, None
+
+
+def _looks_like_an_assignment(matrix: NDArray[Any]) -> bool:
+    if matrix.dtype.kind not in "iuf" or not 0 < np.count_nonzero(matrix) <= min(*matrix.shape, matrix.size - 1):
+        return False
+    ones = matrix == 1
+    return bool((ones | (matrix == 0)).all() and ones.sum(axis=0).max() == ones.sum(axis=1).max() == 1)
 
 
 class PolicyRunner(Runner):
@@ -125,9 +155,11 @@ class SchemeRunner(Runner):
             raise TypeError("a scheme returns nothing; it acts through `subframe.decide` or `subframe.share_couples`")
 
 
-def bits_by_link(report_bits: int | Mapping[str, int]) -> list[int]:
+def bits_by_link(report_bits: int | Mapping[str, int] | Keys) -> list[int]:
     """The bits of each kind of link, in the order of the scenario's keys."""
-    bits = {"cu_bs": 2, "cu_dt": 2, "dt_bs": 2, "dt_dr": 0, "cu_dr": 2}
+    bits = dict(_core.default_report_bits())
+    if isinstance(report_bits, Keys):
+        report_bits = report_bits._written()
     given = report_bits if isinstance(report_bits, Mapping) else dict.fromkeys(bits, report_bits)
     for link, count in given.items():
         if link not in bits:

@@ -1,43 +1,59 @@
-"""Running a study, and opening a finished one."""
+"""Checking and running a study, and opening a finished one."""
 
 import operator
 import os
-import re
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from concurrent.futures import Executor
+from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
 
-from . import _core, _scenario
-from ._errors import Error, InputError, warn
+from . import _core
+from ._errors import InputError, warn
+from ._executors import Dispatcher
 from ._parts import Part
 from ._progress import Display, choose_display
 from ._result import Result
-from ._scenario import Scenario, Settings
+from ._scenario import Request, Settings, Source
+from ._waiting import POLL_S, finish
+from ._wording import in_python
 
-POLL_S = 0.1
 MAX_THREADS = 1024
 MAX_MEMORY_GB = 1_000_000
 NEVER = timedelta(days=36500)
 
-# The engine's advice names the command's flags.
-ARGUMENT_OF_FLAG = {
-    "--resume": "resume=True",
-    "--force": "force=True",
-    "--repair": "repair=True",
-    "--recompute": "recompute=True",
-    "--threads": "threads=",
-    "--memory-gb": "memory_gb=",
-    "--log": "logs=",
-    "--set": "set=",
-    "-o": "out=",
-}
+
+class Description(str):
+    """Text that a notebook or a prompt shows as it is."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def check(
+    scenario: Source,
+    set: Settings | None = None,
+    *,
+    sweep: Settings | None = None,
+    parts: Mapping[str, Part] | None = None,
+    logs: str | Iterable[str] = (),
+) -> str:
+    """Checks a study without running it, as `d2dsim check` does. It takes the arguments of `run`, and warns as that.
+
+    Returns:
+        Its users, mean SNRs, memory, run time and output. The time leaves out your own Python code.
+
+    Raises:
+        InputError: If `run` would refuse the scenario.
+    """
+    study, _ = Request(scenario, set, sweep, parts).read(is_stored=None)
+    return Description(in_python(study.check(_names(logs))).rstrip())
 
 
 def run(
-    scenario: Scenario,
+    scenario: Source,
     set: Settings | None = None,
     out: str | os.PathLike[str] | None = None,
     threads: int | None = None,
@@ -45,6 +61,7 @@ def run(
     parts: Mapping[str, Part] | None = None,
     *,
     sweep: Settings | None = None,
+    executor: Executor | None = None,
     resume: bool = False,
     force: bool = False,
     repair: bool = False,
@@ -56,14 +73,17 @@ def run(
     """Runs every replication of every sweep point, as `d2dsim run` does.
 
     Args:
-        scenario: A path, the name of one of the `presets`, or RON text.
-        set: Values by dotted key, as for `--set`. Numbers, booleans, tuples, lists, dictionaries and paths stand
-            for themselves, and a string is RON.
+        scenario: An `sc.Scenario`, a path, the name of one of the `presets`, or RON text.
+        set: Values by dotted key. Numbers, booleans, tuples, lists, paths, parts and the objects of
+            `d2dsim.scenario` stand for themselves. A dictionary changes only the keys that it names, but one of whole
+            `schemes` replaces them all. A string is RON, except for a key that holds text.
         out: The result folder. Without one, nothing is left on disk.
         threads: All cores by default. It never changes a result.
         logs: Names as for `--log`. `Result.table` reads them.
-        parts: Your own `Pairing`, `Policy` and `Scheme` objects, by the names that `Custom(name: ...)` gives.
+        parts: Your own `Pairing`, `Policy` and `Scheme` objects, for a scenario that names them with `Custom`.
         sweep: Lists of values by dotted key, in place of the scenario's own sweep.
+        executor: Any `concurrent.futures` executor, or a Dask client, to compute the replications. With a
+            `ProcessPoolExecutor`, your own parts fill all cores. It never changes a result.
         resume: Continue the run in `out`, or add replications, sweep values or schemes to it.
         force: Replace the run in `out`.
         repair: Resume, and compute again whatever is damaged.
@@ -73,7 +93,7 @@ def run(
         progress: Whether to show a bar. By default there is one in a terminal and in a notebook.
 
     Raises:
-        InputError: With the command's own message, if the scenario or the folder cannot be used.
+        InputError: If the scenario or the folder cannot be used.
         RunError: For any other failure. An exception in one of your parts is passed on as it is.
         KeyboardInterrupt: After Ctrl-C, once the work so far is saved in `out`.
     """
@@ -89,19 +109,17 @@ def run(
     if resume and out is None:
         raise InputError("there is no run to resume without `out`, the folder that holds it")
     if_present = "repair" if repair else "resume" if resume else "replace" if force else "keep"
-    log_names = logs.split(",") if isinstance(logs, str) else list(logs)
     period = NEVER if out is None else timedelta(seconds=min(checkpoint_every_s, NEVER.total_seconds()))
     memory_bytes = None if memory_gb is None else int(memory_gb * 1e9)
-    overrides = _scenario.assignments(None if sweep is None else {"sweep": sweep}) + _scenario.assignments(set)
 
-    with _flags_explained():
-        study = _scenario.read(scenario, overrides, parts, is_stored=out is not None)
-        with _folder(out) as folder:
-            running = study.start(folder, if_present, recompute, threads, memory_bytes, log_names, period)
-            _watch(running, choose_display(progress), is_stored=out is not None)
-            result = Result(folder, is_kept=out is not None)
+    study, factories = Request(scenario, set, sweep, parts).read(is_stored=out is not None)
+    dispatcher = None if executor is None else Dispatcher(executor, factories)
+    with _folder(out) as folder:
+        options = if_present, recompute, threads, memory_bytes, _names(logs), period, dispatcher is not None
+        _watch(study.start(folder, *options), dispatcher, choose_display(progress), is_stored=out is not None)
+        result = Result(folder, is_kept=out is not None)
     for message in result.warnings:
-        if message not in study.warnings:
+        if message not in map(in_python, study.warnings):
             warn(message)
     return result
 
@@ -126,38 +144,31 @@ def _folder(out: str | os.PathLike[str] | None) -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-@contextmanager
-def _flags_explained() -> Iterator[None]:
-    try:
-        yield
-    except Error as error:
-        words = re.findall(r"(?<![\w-])--?[a-z][a-z-]*", str(error).partition("help:")[2])
-        found = [f"{flag} is `{argument}`" for flag, argument in ARGUMENT_OF_FLAG.items() if flag in words]
-        if found:
-            error.add_note("  in Python, " + " and ".join(found))
-        raise
+def _names(logs: str | Iterable[str]) -> list[str]:
+    return logs.split(",") if isinstance(logs, str) else list(logs)
 
 
-def _watch(running: _core.Run, display: Display, *, is_stored: bool) -> None:
-    """Waits for the run's end. The engine has its own threads, so this one stays free to notice Ctrl-C."""
+def _watch(running: _core.Run, dispatcher: Dispatcher | None, display: Display, *, is_stored: bool) -> None:
+    def show_notes() -> None:
+        for note in running.take_notes():
+            display.note(in_python(note))
+
+    def meanwhile() -> None:
+        if dispatcher:
+            dispatcher.tend(running)
+        show_notes()
+        display.show(*running.progress())
+
     try:
-        is_over = False
-        while not is_over:
-            is_over = running.wait(POLL_S)
-            for note in running.take_notes():
-                display.note(note)
-            if not is_over:
-                display.show(*running.progress())
-    except BaseException as cause:
-        running.stop()
-        # A second Ctrl-C leaves this loop at once. Without a folder it does not matter if saving fails.
-        with suppress(*[] if is_stored else [Error]):
-            while not running.wait(POLL_S):
-                pass
-        if isinstance(cause, KeyboardInterrupt):
-            cause.add_note(
-                "the work so far is saved; go on with `resume=True`" if is_stored else "without `out`, nothing is kept"
-            )
+        # A dispatcher does the waiting while it has orders out.
+        finish(running, meanwhile, is_stored=is_stored, poll_s=POLL_S / 10 if dispatcher else POLL_S)
+        show_notes()
+    except KeyboardInterrupt as interrupt:
+        interrupt.add_note(
+            "the work so far is saved; go on with `resume=True`" if is_stored else "without `out`, nothing is kept"
+        )
         raise
     finally:
+        if dispatcher:
+            dispatcher.close()
         display.close()

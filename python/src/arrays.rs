@@ -65,6 +65,11 @@ pub fn read_floats(given: &Bound<'_, PyAny>, what: &str, shape: &[usize]) -> PyR
     read_floats(&array.call_method1("astype", ("float64",))?, what, shape)
 }
 
+/// Whether an array or list holds booleans.
+pub fn is_boolean(given: &Bound<'_, PyAny>) -> PyResult<bool> {
+    Ok(as_array(given)?.cast::<PyArrayDyn<bool>>().is_ok())
+}
+
 /// The whole numbers in an array or list with one axis.
 pub fn read_integers(given: &Bound<'_, PyAny>, what: &str) -> PyResult<Vec<i64>> {
     if let Ok(array) = given.cast::<PyArray1<i64>>() {

@@ -15,8 +15,8 @@ pub fn command(
     arguments: Vec<OsString>,
     parts: Vec<Factory>,
 ) -> PyResult<u8> {
-    let parts = Parts::new(parts);
+    let parts = Parts::new(py, parts);
     let words = [OsString::from("d2dsim")].into_iter().chain(arguments).collect();
     let invocation = Invocation { launcher: Some(launcher), words };
-    py.detach(|| parts.catching(|| embed::invoke(&invocation, &registry(&parts))))
+    py.detach(|| parts.interruptible(|| parts.catching(|| embed::invoke(&invocation, &registry(&parts)))))
 }

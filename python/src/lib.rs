@@ -3,6 +3,7 @@
 mod command;
 mod environment;
 
+mod helper;
 mod study;
 
 mod report;
@@ -25,15 +26,17 @@ mod _core {
     #[pymodule_export]
     use crate::environment::Episodes;
     #[pymodule_export]
+    use crate::helper::Helper;
+    #[pymodule_export]
     use crate::observation::pairing_observation;
     #[pymodule_export]
-    use crate::parts::{Frame, Queues, Subframe, Turns};
+    use crate::parts::{Frame, Queues, Subframe, Turns, default_report_bits};
     #[pymodule_export]
-    use crate::report::{axis, open_folder};
+    use crate::report::{axis, copy_run, open_folder};
     #[pymodule_export]
     use crate::run::Run;
     #[pymodule_export]
-    use crate::study::{Study, presets};
+    use crate::study::{Study, presets, scenario_tree};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

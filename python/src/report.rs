@@ -21,6 +21,12 @@ pub fn open_folder(
     py.detach(open).map_err(exception)
 }
 
+/// Copies a finished run. Another in `to` is refused, unless it is to be replaced.
+#[pyfunction]
+pub fn copy_run(py: Python<'_>, source: PathBuf, to: PathBuf, replace: bool) -> PyResult<()> {
+    py.detach(|| embed::copy_run(&source, &to, replace)).map_err(exception)
+}
+
 /// How the report draws a metric or a swept key: the title, the factor to its unit, and whether it is logarithmic.
 #[pyfunction]
 pub fn axis(name: &str) -> (String, f64, bool) {

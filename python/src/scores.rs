@@ -2,6 +2,18 @@
 
 use d2dsim::embed::MAX_PAYOFF;
 use d2dsim::{Matching, Optimal, Pairing, PayoffTable, Rng};
+use pyo3::prelude::*;
+
+use crate::arrays::{is_boolean, read_floats};
+
+/// A matrix of scores, row by row. In one of booleans, `False` rules a couple out, as a negative score does.
+pub fn read_scores(given: &Bound<'_, PyAny>, what: &str, shape: &[usize]) -> PyResult<Vec<f64>> {
+    let mut scores = read_floats(given, what, shape)?;
+    if is_boolean(given)? {
+        scores.iter_mut().for_each(|score| *score = 2.0 * *score - 1.0);
+    }
+    Ok(scores)
+}
 
 /// Pairs for the largest sum of `score(row, column)`, and never where it is negative. It books what `Optimal` books.
 pub struct BestAssignment<F>(pub F);

@@ -18,6 +18,21 @@ pub fn presets() -> BTreeMap<&'static str, &'static str> {
     embed::PRESETS.iter().copied().collect()
 }
 
+/// The file at `path`, or else `text`, as a tree in JSON.
+#[pyfunction]
+pub fn scenario_tree(path: Option<PathBuf>, text: &str, overrides: Vec<String>) -> PyResult<String> {
+    let overrides = Vec::from_iter(overrides.iter().map(String::as_str));
+    embed::as_json(path.as_deref(), text, &overrides).map_err(exception)
+}
+
+fn with_logs(mut options: RunOptions, names: &[String], study: &d2dsim::Study) -> PyResult<RunOptions> {
+    for name in names {
+        let named = embed::logs_named(name, study).map_err(exception)?;
+        options = named.into_iter().fold(options, RunOptions::with_log);
+    }
+    Ok(options)
+}
+
 /// A scenario that has been read and checked. It serves one run, or one set of episodes.
 #[pyclass(module = "d2dsim._core")]
 pub struct Study {
@@ -45,7 +60,7 @@ impl Study {
         overrides: Vec<String>,
         parts: Vec<Factory>,
     ) -> PyResult<Self> {
-        let parts = Parts::new(parts);
+        let parts = Parts::new(py, parts);
         let registry = registry(&parts);
         let overrides = Vec::from_iter(overrides.iter().map(String::as_str));
         let study = py.detach(|| {
@@ -55,6 +70,13 @@ impl Study {
             })
         })?;
         Ok(Self { warnings: study.warnings().to_vec(), study: Some(study), parts })
+    }
+
+    /// What `d2dsim check` says.
+    fn check(&mut self, py: Python<'_>, logs: Vec<String>) -> PyResult<String> {
+        let (study, parts) = self.take()?;
+        let options = with_logs(RunOptions::new(""), &logs, &study)?;
+        py.detach(|| parts.guarded(|| embed::check(&study, &options)))
     }
 
     /// Starts the run. `if_present` is `keep`, `resume`, `repair` or `replace`.
@@ -68,6 +90,7 @@ impl Study {
         memory_bytes: Option<u64>,
         logs: Vec<String>,
         checkpoint_every: Duration,
+        delegates: bool,
     ) -> PyResult<Run> {
         let mut options = RunOptions::new(folder);
         options.if_present = match if_present {
@@ -81,10 +104,8 @@ impl Study {
         options.memory_bytes = memory_bytes;
         options.checkpoint_every = checkpoint_every;
         let (study, parts) = self.take()?;
-        for name in logs {
-            let named = embed::logs_named(&name, &study).map_err(exception)?;
-            options = named.into_iter().fold(options, RunOptions::with_log);
-        }
-        Run::start(study, options, parts)
+        Run::start(with_logs(options, &logs, &study)?, parts, delegates, move |options, progress| {
+            embed::run(&study, options, progress).map(|()| Vec::new())
+        })
     }
 }

@@ -109,10 +109,10 @@ def test_bad_input_raises_the_commands_message():
         ({"set": {"d2d.count": -1}}, "`count` needs a whole number"),
         ({"set": {"d2d.power_mw": float("nan")}}, "power_mw|nan"),
         ({"set": {"d2d.count": {1, 2}}}, "cannot be set to a set"),
-        ({"set": {"schemes.mine.pairing": len}}, "put your own code in `parts`"),
+        ({"set": {"schemes.mine.pairing": len}}, "wrap your own code in d2dsim.Pairing"),
         ({"threads": 0}, "from 1 to 1024"),
         ({"memory_gb": 0}, "above 0"),
-        ({"memory_gb": 0.001}, "--memory-gb is `memory_gb=`"),
+        ({"memory_gb": 0.001}, "`memory_gb=` sets what"),
         ({"resume": True}, "without `out`"),
         ({"resume": True, "force": True, "out": "out"}, "choose one"),
         ({"checkpoint_every_s": float("nan")}, "0 or more"),
@@ -127,7 +127,9 @@ def test_a_bad_argument_is_named(arguments, message):
 
 def test_a_folder_with_another_run_is_refused_in_pythons_words():
     d2dsim.run(CELL, out="out")
-    with pytest.raises(d2dsim.InputError, match="--force is `force=True`"):
+    with pytest.raises(
+        d2dsim.InputError, match="replace the run with `force=True`, or name another folder with `out=`"
+    ):
         d2dsim.run(CELL, set={"seed": 2}, out="out")
     grown = d2dsim.run(CELL, set={"replications": 5}, out="out", resume=True)
     assert grown.csv("summary") == d2dsim.run(CELL, set={"replications": 5}).csv("summary")

@@ -41,6 +41,7 @@ pub fn manifest(study: &Study, shard: Option<Shard>, logs: LogOptions) -> Result
         inputs: inputs.collect(),
         identity: study.identity(),
         numerics: common_numerics(Build::This)?,
+        code_versions: study.registry.code_versions.clone(),
         shard,
         logs: logs.for_study(study),
         warnings: study.warnings().to_vec(),

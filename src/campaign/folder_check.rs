@@ -187,12 +187,22 @@ impl Request<'_> {
         let mut other_numerics = indexmap::IndexSet::new();
         let mut is_touched = false;
         let build_differs = old.format_version > 1 && old.numerics != wanted.numerics;
-        for point in &wanted.points {
+        let mut edited = indexmap::IndexSet::new();
+        let is_edited = |part: &&str| {
+            old.code_versions
+                .get(*part)
+                .is_some_and(|version| wanted.code_versions.get(*part) != Some(version))
+        };
+        for (place, point) in wanted.points.iter().enumerate() {
             for ((name, _), scheme) in point.schemes.iter().zip(&point.details) {
                 let Some(old_scheme) = stored.get(point, scheme) else { continue };
                 is_touched |= old.revision < scheme.least_revision;
                 if build_differs || old_scheme.numerics != scheme.numerics {
                     other_numerics.insert(format!("`{name}`"));
+                    let settings =
+                        self.study.and_then(|study| study.points[place].scenario.schemes.get(name));
+                    let parts = settings.into_iter().flat_map(|settings| settings.custom_names());
+                    edited.extend(parts.filter(is_edited).map(|part| format!("the part `{part}`")));
                 }
             }
         }
@@ -202,7 +212,13 @@ impl Request<'_> {
         };
         let corrections = self.study.map(|study| corrections_of(study.point_set(), old.revision, is_stored));
         let mut reasons = corrections.unwrap_or_default();
-        if has_other_numerics {
+        if !edited.is_empty() {
+            reasons.push(format!(
+                "the results of {} come from another version of {}",
+                Vec::from_iter(other_numerics).join(", "),
+                Vec::from_iter(edited).join(" and ")
+            ));
+        } else if has_other_numerics {
             reasons.push(format!(
                 "the results of {} come from a build (version {}) or from custom code whose numbers may differ",
                 Vec::from_iter(other_numerics).join(", "),

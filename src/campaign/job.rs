@@ -31,6 +31,7 @@ pub struct Work {
 }
 
 /// A job that is still to be run.
+#[derive(Clone)]
 pub struct Task {
     pub work: Arc<Work>,
     pub replication: u64,

@@ -3,6 +3,8 @@
 mod conclusion;
 mod constants;
 mod cost;
+#[cfg(feature = "embed")]
+pub mod delegation;
 mod describe;
 mod folder_check;
 mod growth;

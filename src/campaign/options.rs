@@ -42,6 +42,8 @@ pub struct RunOptions {
     pub stop: Arc<AtomicBool>,
     pub(crate) logs: LogOptions,
     pub(crate) shard: Option<Shard>,
+    #[cfg(feature = "embed")]
+    pub(crate) delegation: Option<Arc<super::delegation::Delegation>>,
 }
 
 impl RunOptions {
@@ -57,6 +59,8 @@ impl RunOptions {
             stop: Arc::default(),
             logs: LogOptions::default(),
             shard: None,
+            #[cfg(feature = "embed")]
+            delegation: None,
         }
     }
 

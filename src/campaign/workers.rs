@@ -25,6 +25,10 @@ pub fn complete(
     tasks: &Tasks,
     journal: &mut Journal,
 ) -> Result<()> {
+    #[cfg(feature = "embed")]
+    let left = super::delegation::delegate(runner, tasks, journal)?;
+    #[cfg(feature = "embed")]
+    let tasks = left.as_ref().unwrap_or(tasks);
     let next = AtomicUsize::new(0);
     let recorder = Mutex::new(Recorder { journal, synced_at: Instant::now() });
     // Each thread takes whole jobs. One that finds none left, or no memory for one, helps the others with

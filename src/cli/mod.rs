@@ -1,7 +1,7 @@
 //! The command line: arguments, printing and exit status.
 
 mod arguments;
-mod check;
+pub(crate) mod check;
 mod commands;
 mod compare;
 mod console;

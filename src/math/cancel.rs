@@ -1,7 +1,7 @@
 //! Leaving a long computation when the run is being stopped.
 //!
 //! Long loops call [`check`]. If the thread's run has been stopping for a while, that unwinds the stack to the
-//! nearest [`catch`], without a panic message. Whatever the computation was changing must then be thrown away.
+//! nearest `catch`, without a panic message. Whatever the computation was changing must then be thrown away.
 
 use std::any::Any;
 use std::cell::RefCell;
@@ -42,6 +42,11 @@ impl Stop {
         self.asked.load(Ordering::Relaxed) || self.failed.load(Ordering::Relaxed)
     }
 
+    /// Whether the run should have stopped by now.
+    fn is_overdue(&self) -> bool {
+        self.is_requested() && self.noticed.get_or_init(Instant::now).elapsed() > GRACE
+    }
+
     /// Makes [`check`] on this thread heed the request, until the result is dropped.
     pub fn watch(self: &Arc<Self>) -> Watch {
         Watch(WATCHED.replace(Some(Arc::clone(self))))
@@ -57,16 +62,29 @@ impl Drop for Watch {
     }
 }
 
-/// Unwinds to [`catch`] if the run should have stopped by now.
+/// Unwinds to `catch` if the run should have stopped by now.
 #[inline]
 pub fn check() {
-    let is_overdue = WATCHED.with_borrow(|stop| {
-        stop.as_ref().is_some_and(|stop| {
-            stop.is_requested() && stop.noticed.get_or_init(Instant::now).elapsed() > GRACE
-        })
-    });
+    let is_overdue = WATCHED.with_borrow(|stop| stop.as_ref().is_some_and(|stop| stop.is_overdue()));
     if is_overdue && cfg!(panic = "unwind") {
         panic::resume_unwind(Box::new(Cancelled));
+    }
+}
+
+/// Tells another thread when this one's run has been asked to stop, and should have by now.
+#[cfg(feature = "embed")]
+pub struct Lookout(Arc<Stop>);
+
+#[cfg(feature = "embed")]
+impl Lookout {
+    /// `None` outside a run.
+    pub fn for_this_thread() -> Option<Self> {
+        WATCHED.with_borrow(Clone::clone).map(Self)
+    }
+
+    /// From then on, that thread's next [`check`] unwinds.
+    pub fn is_overdue(&self) -> bool {
+        self.0.asked.load(Ordering::Relaxed) && self.0.is_overdue()
     }
 }
 

@@ -41,6 +41,9 @@ pub struct Manifest {
     pub identity: String,
     /// A hash of the numbers that the build gives for the models that every run uses.
     pub numerics: String,
+    /// The version of each custom part that has one, so that a refusal can name the part that has changed.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub code_versions: BTreeMap<String, String>,
     pub shard: Option<Shard>,
     pub logs: LogOptions,
     pub warnings: Vec<String>,

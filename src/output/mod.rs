@@ -2,6 +2,8 @@
 
 mod atomic;
 mod checkpoint;
+#[cfg(feature = "embed")]
+pub mod copy;
 mod csv_cell;
 mod distributions;
 pub mod files;

@@ -8,6 +8,8 @@ mod decoder;
 mod differences;
 mod document;
 mod dotted;
+#[cfg(feature = "embed")]
+pub mod export;
 mod extent;
 mod full_text;
 mod hints;

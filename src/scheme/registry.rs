@@ -91,7 +91,7 @@ pub struct Registry {
     pub(super) pairings: Makers<dyn SavedPairing>,
     pub(super) policies: Makers<dyn SavedPolicy>,
     pub(super) schemes: Makers<dyn SavedScheme>,
-    pub(super) code_versions: BTreeMap<String, String>,
+    pub(crate) code_versions: BTreeMap<String, String>,
 }
 
 impl Registry {

@@ -267,6 +267,11 @@ impl SchemeSettings {
         !self.custom_parts().is_empty()
     }
 
+    /// The names of those parts.
+    pub fn custom_names(&self) -> impl Iterator<Item = &str> {
+        self.custom_parts().into_iter().map(|part| part.name.as_str())
+    }
+
     /// The [version](Registry::code_version) of each custom part; `None` if one of them has none.
     pub fn code_versions<'a>(&self, registry: &'a Registry) -> Option<Vec<&'a str>> {
         let version = |part: &Custom| registry.code_versions.get(&part.name).map(String::as_str);

@@ -216,6 +216,22 @@ impl Replication {
         })
     }
 
+    /// The sites, and the places of the users who are present, as of the last subframe that was simulated.
+    #[cfg(feature = "embed")]
+    pub(crate) fn map(&self) -> crate::embed::Map {
+        let world = &self.network.world;
+        let sites = &self.network.point.sites;
+        let time = world.timing.start_of(world.subframe.saturating_sub(1));
+        let [cus, pairs] = Role::BOTH.map(|role| {
+            let place = |&index: &usize| {
+                let place = sites.wrapped(world.paths.position(crate::mobility::User { role, index }, time));
+                (index, place.x, place.y)
+            };
+            world.population.present(role).iter().map(place).collect()
+        });
+        crate::embed::Map { sites: sites.places().iter().map(|site| (site.x, site.y)).collect(), cus, pairs }
+    }
+
     /// A scheme in each cell, with that cell's users.
     fn instances(&self, scheme: usize) -> impl Iterator<Item = (&Population, &SchemeInstance)> {
         self.network

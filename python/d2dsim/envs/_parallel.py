@@ -6,29 +6,25 @@ from typing import Any
 import numpy as np
 import pettingzoo
 from gymnasium.spaces import Box
-from gymnasium.utils import EzPickle
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError, unknown
-from ._cell import Cell
+from ._cell import RENDERING, Cell
 
 Observations = dict[str, NDArray[np.float32]]
 Infos = dict[str, dict[str, Any]]
 
 
-class ParallelEnv(Cell, pettingzoo.ParallelEnv, EzPickle):
+class ParallelEnv(Cell, pettingzoo.ParallelEnv):
     """An agent for each row of `Env`'s observation and action. It takes the arguments of `Cell`.
 
     Each agent's reward has its own terms of `Env`'s, so a cell's rewards add up to that. All agents stay for the
     whole episode. One whose user is absent or has no partner sees a mask of 0, and its action is ignored.
     """
 
-    render_mode = None
-
     def __init__(self, environment: str, **options: Any) -> None:
-        EzPickle.__init__(self, environment, **options)
         Cell.__init__(self, environment, None, **options)
-        self.metadata = {"name": environment, "render_modes": []}
+        self.metadata = {"name": environment, **RENDERING}
         self.state_space = self._observation_box()
         actions = self._action_box()
         self.possible_agents = [f"{self._episodes.agent}_{row}" for row in range(actions.shape[0])]
@@ -61,7 +57,7 @@ class ParallelEnv(Cell, pettingzoo.ParallelEnv, EzPickle):
         self._state, _, has_ended, info = self._episodes.step(self._joined(actions))
         names = self.possible_agents
         rewards, rates, shortfalls = self._episodes.agent_terms()
-        ending = {"metrics": info["metrics"]} if has_ended else {}
+        ending = {"metrics": info["metrics"]} if "metrics" in info else {}
         infos = {
             name: {"d2d_rate": rate, "shortfall": shortfall, **ending}
             for name, rate, shortfall in zip(names, rates, shortfalls, strict=True)
@@ -70,6 +66,10 @@ class ParallelEnv(Cell, pettingzoo.ParallelEnv, EzPickle):
             self.agents = []
         terminated, truncated = dict.fromkeys(names, False), dict.fromkeys(names, has_ended)
         return self._observations(), dict(zip(names, rewards, strict=True)), terminated, truncated, infos
+
+    def render(self) -> NDArray[np.uint8] | None:
+        """With `render_mode="rgb_array"`, a picture of the cell and its couples."""
+        return next(iter(self._pictures()), None)
 
     def _observations(self) -> Observations:
         return dict(zip(self.possible_agents, self.state(), strict=True))

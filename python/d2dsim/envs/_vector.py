@@ -9,7 +9,7 @@ from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
-from ._cell import Cell
+from ._cell import RENDERING, Cell
 
 
 class VectorEnv(Cell, vector.VectorEnv[NDArray[np.float32], Any, NDArray[Any]]):
@@ -19,7 +19,7 @@ class VectorEnv(Cell, vector.VectorEnv[NDArray[np.float32], Any, NDArray[Any]]):
     episode has ended ignores its next action and starts again, which is Gymnasium's `NEXT_STEP` mode.
     """
 
-    metadata: dict[str, Any] = {"render_modes": [], "autoreset_mode": vector.AutoresetMode.NEXT_STEP}
+    metadata: dict[str, Any] = {**RENDERING, "autoreset_mode": vector.AutoresetMode.NEXT_STEP}
 
     def __init__(self, environment: str, num_envs: int = 1, **options: Any) -> None:
         Cell.__init__(self, environment, num_envs, **options)
@@ -54,3 +54,7 @@ class VectorEnv(Cell, vector.VectorEnv[NDArray[np.float32], Any, NDArray[Any]]):
     ) -> tuple[NDArray[np.float32], NDArray[np.float64], NDArray[np.bool_], NDArray[np.bool_], dict[str, Any]]:
         observations, rewards, have_ended, info = self._episodes.step(actions)
         return observations, rewards, np.zeros(self.num_envs, bool), have_ended, info
+
+    def render(self) -> Any:
+        """With `render_mode="rgb_array"`, a picture of each cell and its couples."""
+        return tuple(self._pictures()) or None

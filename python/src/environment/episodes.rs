@@ -7,7 +7,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use super::episode::Episode;
+use super::episode::{Episode, Progress};
 use super::kind::Layout;
 use super::kinds;
 use super::simulation::Simulation;
@@ -15,7 +15,8 @@ use super::view::{View, with_count};
 use crate::arrays::{Array, read_floats};
 use crate::errors::{InputError, RunError, exception};
 use crate::observation::LARGEST;
-use crate::parts::Parts;
+use crate::parts::{Parts, is_inside};
+use crate::scores::read_scores;
 use crate::study::Study;
 
 /// The most numbers in the observations of all cells together.
@@ -23,6 +24,9 @@ const MAX_VALUES: usize = 100_000_000;
 
 /// An observation, a reward, whether the episode has ended, and the information.
 type Step<'py> = (Array<'py, f32>, Bound<'py, PyAny>, Bound<'py, PyAny>, Bound<'py, PyDict>);
+
+/// The places of the sites, those of the CUs and of the pairs after their indexes, and the couples.
+type Map = (Vec<(f64, f64)>, Vec<(usize, f64, f64)>, Vec<(usize, f64, f64)>, Vec<(usize, usize)>);
 
 #[pyclass(module = "d2dsim._core")]
 pub struct Episodes {
@@ -44,6 +48,7 @@ pub struct Episodes {
 #[pymethods]
 impl Episodes {
     #[new]
+    #[expect(clippy::too_many_arguments, reason = "one for each option")]
     fn new(
         mut study: PyRefMut<'_, Study>,
         kind: &str,
@@ -52,6 +57,7 @@ impl Episodes {
         count: Option<usize>,
         threads: usize,
         shortfall_weight: f64,
+        max_steps: Option<u64>,
     ) -> PyResult<Self> {
         // Outside a study the engine would share large loops through rayon's global pool, whose threads a forked
         // worker process lacks. With one thread in that pool, it keeps them on the calling thread.
@@ -73,7 +79,11 @@ impl Episodes {
         let mut episodes = Vec::new();
         for _ in 0..count.unwrap_or(1) {
             let replication = parts.guarded(|| study.replication(0, 0))?;
-            episodes.push(Episode::new(new_kind()?, Simulation::new(replication, cell)));
+            episodes.push(Episode::new(
+                new_kind()?,
+                Simulation::new(replication, cell),
+                max_steps.unwrap_or(u64::MAX),
+            ));
         }
         let threads = if layout.has_long_steps { threads.min(episodes.len()) } else { 1 };
         let episodes = Mutex::new(episodes);
@@ -135,16 +145,17 @@ impl Episodes {
     /// One step of every cell. Of several cells, one whose episode has ended starts its next instead.
     fn step<'py>(&mut self, action: &Bound<'py, PyAny>) -> PyResult<Step<'py>> {
         let py = action.py();
-        if !self.can_step || self.count.is_none() && self.view(py).episodes[0].is_finished() {
+        if !self.can_step || self.count.is_none() && self.view(py).episodes[0].has_ended() {
             return Err(RunError::new_err("no episode is running; call `reset` first"));
         }
-        let actions = read_floats(action, "the action", &with_count(self.count, &self.layout.action))?;
+        let read = if self.layout.has_scores { read_scores } else { read_floats };
+        let actions = read(action, "the action", &with_count(self.count, &self.layout.action))?;
         if actions.iter().any(|value| value.is_nan()) {
             return Err(PyValueError::new_err("the action holds NaN"));
         }
         let size = actions.len() / self.count.unwrap_or(1);
         self.for_each(py, |place, episode| {
-            if episode.is_finished() {
+            if episode.has_ended() {
                 episode.reset(None)
             } else {
                 episode.step(&actions[place * size..][..size])
@@ -153,7 +164,32 @@ impl Episodes {
         let weight = self.shortfall_weight;
         let view = self.view(py);
         let reward = view.mean(|terms| terms.d2d_sum_rate() - weight * terms.shortfall())?;
-        Ok((view.observation(), reward, view.each(Episode::is_finished)?, view.info()?))
+        Ok((view.observation(), reward, view.each(Episode::has_ended)?, view.info()?))
+    }
+
+    /// How far each cell has come, for `catch_up`. `None` if no episode is running.
+    fn progress(&mut self, py: Python<'_>) -> Option<Vec<Progress>> {
+        self.can_step.then(|| self.view(py).episodes.iter().map(Episode::progress).collect())
+    }
+
+    /// Takes each cell to where that of a twin is.
+    fn catch_up(&mut self, py: Python<'_>, progress: Vec<Progress>) -> PyResult<()> {
+        if progress.len() != self.count.unwrap_or(1) {
+            return Err(InputError::new_err("the saved episodes are of another number of cells"));
+        }
+        self.for_each(py, |place, episode| episode.catch_up(&progress[place]))
+    }
+
+    /// What a picture of each cell shows.
+    fn maps(&mut self, py: Python<'_>) -> PyResult<Vec<Map>> {
+        if !self.can_step {
+            return Err(RunError::new_err("no episode is running; call `reset` first"));
+        }
+        let map = |Episode { simulation, .. }: &Episode| {
+            let embed::Map { sites, cus, pairs } = embed::map(&simulation.replication);
+            (sites, cus, pairs, simulation.couples.clone())
+        };
+        Ok(self.view(py).episodes.iter().map(map).collect())
     }
 
     /// For each agent of the first cell, its part of the last step's reward, D2D rate and shortfall.
@@ -182,7 +218,8 @@ impl Episodes {
             parts.guarded(|| (first..).zip(episodes).try_for_each(|(place, episode)| work(place, episode)))
         };
         if self.layout.has_long_steps {
-            let size = episodes.len().div_ceil(self.threads.max(1));
+            // Other threads would wait for the part that takes this step.
+            let size = episodes.len().div_ceil(if is_inside() { 1 } else { self.threads.max(1) });
             py.detach(|| in_threads(episodes, size, run))?;
         } else {
             run(0, episodes)?;

@@ -13,6 +13,8 @@ pub struct Layout {
     pub features: &'static [&'static str],
     pub action: Vec<usize>,
     pub action_range: (f64, f64),
+    /// Whether an action scores the couples, so that `False` rules one out.
+    pub has_scores: bool,
     /// Whether a step takes long enough to be worth a thread.
     pub has_long_steps: bool,
 }

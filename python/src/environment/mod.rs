@@ -4,6 +4,7 @@
 
 mod episode;
 mod episodes;
+mod history;
 mod kind;
 mod kinds;
 mod pairing;

@@ -20,6 +20,7 @@ impl Kind for PairingKind {
             features: &PAIRING_FEATURES,
             action: vec![self.cus, self.pairs],
             action_range: (-1.0, 1.0),
+            has_scores: true,
             has_long_steps: true,
         }
     }
@@ -61,6 +62,12 @@ impl Kind for PairingKind {
                 frame.pair_up(&mut BestAssignment(score));
             }
         }
-        simulation.run_subframe()
+        simulation.run_subframe()?;
+        let Simulation { replication, couples, .. } = simulation;
+        couples.clear();
+        couples
+            .extend(replication.deliveries(AGENT).filter_map(|delivery| Some((delivery.cu, delivery.pair?))));
+        couples.extend(replication.underlay_deliveries(AGENT).map(|delivery| (delivery.cu, delivery.pair)));
+        Ok(())
     }
 }

@@ -27,6 +27,7 @@ impl Kind for SharingKind {
             features: &SHARING_FEATURES,
             action: vec![self.cus],
             action_range: (0.0, 1.0),
+            has_scores: false,
             has_long_steps: false,
         }
     }
@@ -40,6 +41,8 @@ impl Kind for SharingKind {
                 add_sharing(observation, &turns);
                 self.turns.push(turns);
             }
+            simulation.couples.clear();
+            simulation.couples.extend(self.turns.iter().flatten().map(|turn| (turn.cu, turn.pair)));
         }
         Ok(())
     }

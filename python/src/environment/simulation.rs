@@ -46,9 +46,14 @@ impl Terms {
     }
 }
 
+/// A simulation between two subframes: the replication's bytes, the balances, the window's end, and the couples.
+pub type Saved = (Vec<u8>, Vec<f64>, u64, Vec<(usize, usize)>);
+
 pub struct Simulation {
     pub replication: Replication,
     pub terms: Terms,
+    /// Each CU and pair that share a channel, for pictures. The kind of environment keeps this up to date.
+    pub couples: Vec<(usize, usize)>,
     /// By CU: what it was promised in this outage window so far, less what it got. Above 0 this is its debt,
     /// which lapses when it has nothing left to send.
     balances: Vec<f64>,
@@ -68,13 +73,26 @@ impl Simulation {
             d2d_rates: zeros(),
             shortfalls: zeros(),
         };
-        Self { replication, terms, balances: zeros(), window_end: 0, cell }
+        Self { replication, terms, couples: Vec::new(), balances: zeros(), window_end: 0, cell }
     }
 
     pub fn reset(&mut self, number: u64) -> Result<()> {
         self.terms.clear();
+        self.couples.clear();
         self.window_end = 0;
         self.replication.reset(number)
+    }
+
+    pub fn save(&self) -> Result<Saved> {
+        Ok((self.replication.save()?, self.balances.clone(), self.window_end, self.couples.clone()))
+    }
+
+    pub fn restore(&mut self, (replication, balances, window_end, couples): &Saved) -> Result<()> {
+        self.replication.restore(replication)?;
+        self.balances.iter_mut().zip(balances).for_each(|(balance, saved)| *balance = *saved);
+        self.window_end = *window_end;
+        self.couples.clone_from(couples);
+        Ok(())
     }
 
     /// Goes to the next subframe with reports, while the last decisions stand. False if the run ends first.

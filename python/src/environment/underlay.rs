@@ -21,6 +21,7 @@ impl Kind for UnderlayKind {
             features: &UNDERLAY_FEATURES,
             action: vec![pairs, self.cus + 1],
             action_range: (0.0, 1.0),
+            has_scores: false,
             has_long_steps: true,
         }
     }
@@ -45,6 +46,10 @@ impl Kind for UnderlayKind {
             let mut subframe = simulation.replication.observe_in(cell, AGENT)?;
             underlay::act(&mut subframe, action, self.cus, |pair, cu| self.channels[pair] = Some(cu));
         }
+        simulation.couples.clear();
+        simulation
+            .couples
+            .extend(self.channels.iter().enumerate().filter_map(|(pair, cu)| Some(((*cu)?, pair))));
         simulation.run_subframe()
     }
 

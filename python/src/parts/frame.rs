@@ -6,8 +6,8 @@ use d2dsim::{Couple, Optimal, PayoffTable};
 use pyo3::prelude::*;
 
 use super::lent::Lent;
-use crate::arrays::{Array, Indexes, indexes, read_couples, read_floats, shaped};
-use crate::scores::BestAssignment;
+use crate::arrays::{Array, Indexes, indexes, read_couples, shaped};
+use crate::scores::{BestAssignment, read_scores};
 
 pub fn payoff_array<'py>(py: Python<'py>, table: &PayoffTable) -> Array<'py, f64> {
     let rows = Vec::from_iter((0..table.cus().len()).map(|row| table.row(row)));
@@ -106,7 +106,7 @@ impl Frame {
     fn pair_up(&self, scores: Option<&Bound<'_, PyAny>>) -> PyResult<()> {
         let Some(scores) = scores else { return self.0.with(|frame| frame.pair_up(&mut Optimal::default())) };
         let (height, width) = self.0.with(|frame| (frame.cus().len(), frame.pairs().len()))?;
-        let scores = read_floats(scores, "`scores`", &[height, width])?;
+        let scores = read_scores(scores, "`scores`", &[height, width])?;
         self.0.with(|frame| frame.pair_up(&mut BestAssignment(|row, column| scores[row * width + column])))
     }
 

@@ -39,14 +39,9 @@ impl Instance {
 
 impl Serialize for Instance {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let state = Python::attach(|py| self.runner.bind(py).call_method0("save")?.extract::<Vec<u8>>());
-        let state = state.map_err(|error| {
-            let note =
-                "a checkpoint holds a part's attributes and `state`, so `pickle` must be able to save them";
-            Python::attach(|py| _ = error.value(py).call_method1("add_note", (note,)));
-            self.parts.keep_state_failure(error);
-            ser::Error::custom("the part's state cannot be pickled")
-        })?;
+        let state =
+            self.parts.move_state(|py| self.runner.bind(py).call_method0("save")?.extract::<Vec<u8>>());
+        let state = state.ok_or_else(|| ser::Error::custom("the part's state cannot be pickled"))?;
         (&self.parts.factories[self.place].name, state).serialize(serializer)
     }
 }
@@ -57,11 +52,8 @@ impl<'de> Deserialize<'de> for Instance {
         let unknown = || de::Error::custom("no such part is registered");
         let parts = LAST_MADE.with_borrow(Weak::upgrade).ok_or_else(unknown)?;
         let place = parts.factories.iter().position(|factory| factory.name == name).ok_or_else(unknown)?;
-        let runner = Python::attach(|py| parts.factories[place].restore.call1(py, (state,)));
-        let runner = runner.map_err(|error| {
-            parts.keep_state_failure(error);
-            de::Error::custom("the part's state cannot be unpickled")
-        })?;
+        let runner = parts.move_state(|py| parts.factories[place].restore.call1(py, (state,)));
+        let runner = runner.ok_or_else(|| de::Error::custom("the part's state cannot be unpickled"))?;
         Ok(Self { parts, place, runner })
     }
 }

@@ -11,7 +11,7 @@ use super::instance::Instance;
 use super::subframe::Subframe;
 use super::turns::Turns;
 use crate::arrays::{indexes, read_floats, read_integers};
-use crate::scores::BestAssignment;
+use crate::scores::{BestAssignment, read_scores};
 
 /// A seed for a part's own generator.
 fn seed(rng: &mut Rng) -> u64 {
@@ -49,7 +49,7 @@ impl Pairing for PythonPairing {
                 Option<Bargain<'_>>,
             ) = answer.extract()?;
             if let Some(scores) = scores {
-                let scores = read_floats(&scores, "the scores", &[height, width])?;
+                let scores = read_scores(&scores, "the scores", &[height, width])?;
                 if scores.iter().any(|score| score.is_nan()) {
                     return Err(PyValueError::new_err("the scores hold NaN"));
                 }
@@ -194,4 +194,11 @@ impl Scheme for PythonScheme {
         let bits: Option<[u32; 5]> = self.instance.call(|runner| runner.getattr("report_bits")?.extract());
         bits.map(|[cu_bs, cu_dt, dt_bs, dt_dr, cu_dr]| ReportBits { cu_bs, cu_dt, dt_bs, dt_dr, cu_dr })
     }
+}
+
+/// Each kind of link with its default in `report_bits`, in the order in which a runner gives them.
+#[pyfunction]
+pub fn default_report_bits() -> [(&'static str, u32); 5] {
+    let ReportBits { cu_bs, cu_dt, dt_bs, dt_dr, cu_dr } = ReportBits::default();
+    [("cu_bs", cu_bs), ("cu_dt", cu_dt), ("dt_bs", dt_bs), ("dt_dr", dt_dr), ("cu_dr", cu_dr)]
 }

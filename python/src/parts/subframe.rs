@@ -12,6 +12,7 @@ use super::turns::Turns;
 use crate::arrays::{
     Array, Floats, Indexes, floats, indexes, read_couples, read_floats, read_indexes, shaped,
 };
+use crate::scores::read_scores;
 use crate::underlay::{self, UNDERLAY_FEATURES};
 
 /// The rates of CUs with their relays, and of the pairs.
@@ -211,7 +212,7 @@ impl Subframe {
     /// negative or NaN payoff rules a couple out. Books the candidates' gains, and one id for each CU.
     fn pair_up(&self, payoffs: &Bound<'_, PyAny>) -> PyResult<()> {
         let [height, width] = self.size()?;
-        let payoffs = read_floats(payoffs, "`payoffs`", &[height, width])?;
+        let payoffs = read_scores(payoffs, "`payoffs`", &[height, width])?;
         self.0.with(|subframe| {
             let cus = subframe.cus();
             let pairs = subframe.pairs();

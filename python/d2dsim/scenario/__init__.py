@@ -1,0 +1,186 @@
+"""Scenarios as Python objects.
+
+    from d2dsim import scenario as sc
+
+    cell = sc.Scenario(d2d=sc.D2d(count=30), channel=sc.Channel(fading=sc.Jakes()))
+    cell.time.duration_s = 5
+
+A choice has its RON name, and a section the CamelCase of its key. `load` and `Scenario.to_ron` go both ways.
+"""
+
+import os
+
+from .. import _core
+from .._sources import locate
+from ._channel import (
+    Always,
+    Buildings,
+    Channel,
+    Iid,
+    Independent,
+    Jakes,
+    LogNormal,
+    Never,
+    Off,
+    PowerLaw,
+    Probabilistic,
+    Rician,
+    Same,
+    Standard,
+    UMa,
+    UMi,
+    V2vUrban,
+    Vehicles,
+)
+from ._radio import (
+    Adaptive,
+    Chase,
+    Cqi64,
+    Cqi256,
+    Expected,
+    Fixed,
+    Fractional,
+    Incremental,
+    Minimum,
+    NoWorseThanDirect,
+    OuterLoop,
+    Radio,
+    Shannon,
+    Signaling,
+    Steps,
+    Wiener,
+)
+from ._reading import Reader
+from ._schemes import (
+    All,
+    Auction,
+    Average,
+    Best,
+    Custom,
+    Deadline,
+    Direct,
+    Either,
+    Instant,
+    NoTransfer,
+    Optimal,
+    PerSubframe,
+    Random,
+    Relay,
+    ReportBits,
+    Strongest,
+    Threshold,
+    Tracking,
+    TwoTimescale,
+    Underlay,
+)
+from ._users import (
+    At,
+    Cellular,
+    Columns,
+    D2d,
+    FullBuffer,
+    GaussMarkov,
+    Hex,
+    Linear,
+    Network,
+    Periodic,
+    Poisson,
+    RandomDirection,
+    RandomWaypoint,
+    Ring,
+    Single,
+    Static,
+    Trace,
+    Uniform,
+    V2xAperiodic,
+)
+from ._whole import Precision, Scenario, Time
+
+__all__ = [
+    "Adaptive",
+    "All",
+    "Always",
+    "At",
+    "Auction",
+    "Average",
+    "Best",
+    "Buildings",
+    "Cellular",
+    "Channel",
+    "Chase",
+    "Columns",
+    "Cqi256",
+    "Cqi64",
+    "Custom",
+    "D2d",
+    "Deadline",
+    "Direct",
+    "Either",
+    "Expected",
+    "Fixed",
+    "Fractional",
+    "FullBuffer",
+    "GaussMarkov",
+    "Hex",
+    "Iid",
+    "Incremental",
+    "Independent",
+    "Instant",
+    "Jakes",
+    "Linear",
+    "LogNormal",
+    "Minimum",
+    "Network",
+    "Never",
+    "NoTransfer",
+    "NoWorseThanDirect",
+    "Off",
+    "Optimal",
+    "OuterLoop",
+    "PerSubframe",
+    "Periodic",
+    "Poisson",
+    "PowerLaw",
+    "Precision",
+    "Probabilistic",
+    "Radio",
+    "Random",
+    "RandomDirection",
+    "RandomWaypoint",
+    "Relay",
+    "ReportBits",
+    "Rician",
+    "Ring",
+    "Same",
+    "Scenario",
+    "Shannon",
+    "Signaling",
+    "Single",
+    "Standard",
+    "Static",
+    "Steps",
+    "Strongest",
+    "Threshold",
+    "Time",
+    "Trace",
+    "Tracking",
+    "TwoTimescale",
+    "UMa",
+    "UMi",
+    "Underlay",
+    "Uniform",
+    "V2vUrban",
+    "V2xAperiodic",
+    "Vehicles",
+    "Wiener",
+    "load",
+]
+
+
+def load(source: str | os.PathLike[str]) -> Scenario:
+    """The scenario in a file, one of the `d2dsim.presets()`, or RON text such as `Result.scenario`.
+
+    Its keys and their types are checked. `d2dsim.check` checks the rest.
+    """
+    path, text = locate(source)
+    return Reader({}).scenario(_core.scenario_tree(path, text, []), path)
