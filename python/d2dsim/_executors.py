@@ -2,6 +2,7 @@
 
 import atexit
 import io
+import marshal
 import os
 import pickle
 import queue
@@ -12,6 +13,7 @@ import uuid
 from concurrent.futures import CancelledError, Executor, Future
 from contextlib import suppress
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 from . import _core
@@ -85,6 +87,9 @@ def _packed(factory: Factory) -> bytes:
         def reducer_override(self, value: Any) -> Any:
             if is_connection(value):
                 raise pickle.PicklingError(f"it holds a {type(value).__name__}, which belongs to this process")
+            # Unlike cloudpickle, this keeps the file's name, so that a worker's traceback shows the user's lines.
+            if isinstance(value, CodeType):
+                return marshal.loads, (marshal.dumps(value),)
             return super().reducer_override(value)
 
     file = io.BytesIO()

@@ -9,7 +9,7 @@ import typing
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from types import NoneType, UnionType
-from typing import Any, ClassVar, dataclass_transform
+from typing import TYPE_CHECKING, Any, ClassVar, dataclass_transform
 
 import numpy as np
 
@@ -54,7 +54,7 @@ class Keys:
         for key in [*(key for key in given if key not in keys), *keys]:
             setattr(self, key, given[key])
 
-    def __setattr__(self, key: str, value: Any) -> None:
+    def _set(self, key: str, value: Any) -> None:
         name = type(self).__name__
         if key not in self._defaults:
             raise unknown(f"key of `{name}` named", key, self._defaults)
@@ -66,6 +66,10 @@ class Keys:
             shown = repr(found) if len(repr(found)) < 60 else f"a {type(found).__name__}"
             raise InputError(f"`{key}` of `{name}` cannot take {shown}\n  help: give {_describe(wanted)}") from None
         vars(self)["_given"] = list(dict.fromkeys([*vars(self)["_given"], key]))
+
+    # A type checker would take any name for an attribute if it saw this.
+    if not TYPE_CHECKING:
+        __setattr__ = _set
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and self._values() == other._values()

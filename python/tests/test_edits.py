@@ -148,3 +148,25 @@ def test_an_object_that_cannot_be_looked_into_needs_a_version():
         with pytest.raises(d2dsim.InputError):
             run(d2dsim.Policy(policy), out="out")
     assert run(d2dsim.Policy(policy, version="1"), out="named") == run(d2dsim.Policy(policy, version="1"), out="named")
+
+
+def test_a_refusal_names_the_part_that_was_edited():
+    def attempt(bonus):
+        rule = d2dsim.Pairing(lambda payoffs: payoffs + bonus)
+        scheme = 'TwoTimescale(pairing: Custom(name: "rule"), policy: Custom(name: "policy"))'
+        run_schemes({"paper": "TwoTimescale()", "mine": scheme}, {"rule": rule, "policy": owing(0)}, out="out")
+
+    attempt(0)
+    with pytest.raises(
+        d2dsim.InputError, match="of `mine` come from another version of the part `rule`\n.*`recompute=Tr"
+    ):
+        attempt(1)
+
+
+def test_a_saved_result_knows_its_parts_too():
+    schemes = {"mine": 'TwoTimescale(policy: Custom(name: "mine"))'}
+    run_schemes(schemes, {"mine": owing(0)}).save("out")
+    with pytest.raises(d2dsim.InputError, match="the part `mine`"):
+        run(owing(9), out="out")
+    more = {"replications": 4}
+    assert run(owing(0), out="out", set=more, resume=True) == run(owing(0), set=more)

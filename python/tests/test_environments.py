@@ -1,4 +1,6 @@
+import copy
 import pickle
+from pathlib import Path
 
 import gymnasium
 import numpy as np
@@ -8,6 +10,7 @@ from pettingzoo.test import parallel_api_test, parallel_seed_test
 
 import d2dsim
 from common import CELL, NETWORK, PACKETS, run_schemes, values, write_comings_and_goings
+from d2dsim import scenario as sc
 from d2dsim.envs import parallel_env
 
 ALL = PAIRING, SHARING, UNDERLAY = "d2dsim/Pairing-v0", "d2dsim/Sharing-v0", "d2dsim/Underlay-v0"
@@ -282,3 +285,121 @@ def test_an_agent_with_coarse_reports_prediction_and_harq_gets_what_it_does_as_a
     expected = values(run_schemes(schemes, {"mine": env.unwrapped.as_part(act)}, settings), "agent").iloc[1]
     assert found["cu_block_errors"] > 0
     assert_same_metrics(found, expected)
+
+
+def owing(turns, rng):
+    return turns.owed <= rng.random()
+
+
+# Long enough that a copy goes on from a saved state, and not from the episode's start.
+LONG = {"time": sc.Time(duration_s=2.7, subframes_per_frame=300, outage_window_subframes=900)}
+HARQ = {"radio": "(min_rate_bps_hz: 0.6, link: Adaptive(harq: Chase()))", "signaling.report_loss": 0.1}
+
+
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        (SHARING, PACKETS | HARQ),
+        (SHARING, NETWORK),
+        (UNDERLAY, {}),
+        (PAIRING, {"schemes": {"a": sc.TwoTimescale(policy=d2dsim.Policy(owing))}}),
+    ],
+)
+def test_a_copy_goes_on_from_the_same_step(name, settings, duplicate):
+    env, act = make(name, set=LONG | settings, render_mode="rgb_array").unwrapped, arbitrary(name)
+    observation, _ = env.reset(seed=3)
+    length = 9 if name == PAIRING else 2700
+    twins = []
+    for step in range(length):
+        if step in (0, 2, length * 20 // 27, length - 1):
+            twins = [*twins[-1:], duplicate(twins[-1] if twins else env)]
+            assert (twins[-1].render() == env.render()).all()
+        action = act(observation)
+        observation, *_ = outcome = env.step(action)
+        assert all(data_equivalence(twin.step(action), outcome, exact=True) for twin in twins)
+    assert outcome[3] and data_equivalence(duplicate(env).reset(), env.reset(), exact=True)
+
+
+def test_a_copy_keeps_a_part_that_cannot_be_pickled_and_a_file_that_is_edited():
+    Path("cell.ron").write_text(CELL)
+    policy = d2dsim.Policy(lambda turns, rng: turns.owed <= rng.random())
+    env = gymnasium.make(PAIRING, scenario="cell.ron", set=LONG | {"schemes": {"a": sc.TwoTimescale(policy=policy)}})
+    env.reset(seed=1)
+    for _ in range(8):
+        env.step(np.ones((5, 7)))
+    Path("cell.ron").write_text("()")
+    assert data_equivalence(copy.deepcopy(env).step(np.ones((5, 7))), env.step(np.ones((5, 7))), exact=True)
+
+
+def test_the_vector_and_parallel_forms_are_copied_too():
+    envs, team = gymnasium.make_vec(SHARING, 3, scenario=CELL, max_episode_steps=4), parallel_env(scenario=CELL)
+    envs.reset(seed=1), team.reset(seed=1)
+    for _ in range(7):
+        for env, action in (envs, np.full((3, 5), 0.5)), (team, dict.fromkeys(team.agents, 0.5)):
+            assert data_equivalence(pickle.loads(pickle.dumps(env)).step(action), env.step(action), exact=True)
+
+
+def test_a_pickle_of_the_last_release_still_opens():
+    env = d2dsim.envs.Env.__new__(d2dsim.envs.Env)
+    env.__setstate__({"_ezpickle_args": (SHARING,), "_ezpickle_kwargs": {"scenario": CELL}})
+    assert data_equivalence(env.reset(seed=1), make(SHARING).reset(seed=1), exact=True)
+
+
+def test_a_limit_of_steps_is_gymnasiums_own_time_limit():
+    modes = "vector_entry_point", "sync"
+    own, theirs = (gymnasium.make_vec(SHARING, 2, mode, scenario=CELL, max_episode_steps=3) for mode in modes)
+    own.reset(seed=4), theirs.reset(seed=4)
+    ends = 0
+    for _ in range(9):
+        found, expected = own.step(np.ones((2, 5))), theirs.step(np.ones((2, 5)))
+        assert data_equivalence(found[:4], expected[:4], exact=True) and "metrics" not in found[4]
+        ends += found[3].sum()
+    assert ends == 4
+
+
+def test_a_picture_shows_the_site_the_users_and_their_couples():
+    cell = sc.load(CELL)
+    cell.cellular, cell.d2d = sc.Cellular(placement=sc.At([(480, 0)])), sc.D2d(placement=sc.At([(240, 0), (0, 300)]))
+    env = gymnasium.make(PAIRING, scenario=cell, render_mode="rgb_array")
+    env.reset(seed=0)
+
+    def pixels(colour):
+        return np.argwhere((env.render() == colour).all(axis=2)) - 240
+
+    site, cu, pairs, couple = (0, 0, 0), (0, 90, 160), (230, 159, 0), (140, 140, 140)
+    row, column = pixels(cu).mean(axis=0)
+    assert row == 0 and column > 180 and abs(pixels(site)).max() < 8 and len(pixels(couple)) == 0
+    assert pixels(pairs).mean(axis=0) == pytest.approx(np.array([-150, 120]) * column / 480, abs=1)
+    env.step([[True, False]])
+    rows, columns = pixels(couple).T
+    assert set(rows) == {0} and column / 2 < columns.min() < columns.max() < column
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_every_form_renders_in_a_network_and_on_a_trace(name):
+    for settings in NETWORK, write_comings_and_goings():
+        envs = gymnasium.make_vec(name, 2, scenario=CELL, set=settings, render_mode="rgb_array")
+        envs.reset(seed=0)
+        while not envs.step(np.ones(envs.action_space.shape))[3].any():
+            pass
+        assert [(picture.shape, picture.dtype) for picture in envs.render()] == [((480, 480, 3), np.uint8)] * 2
+    assert parallel_env(name, scenario=CELL).render() is None
+    with pytest.raises(d2dsim.InputError, match="rgb_array"):
+        parallel_env(name, render_mode="ansi")
+
+
+@pytest.mark.parametrize(("name", "options"), [(PAIRING, {}), (SHARING, {}), (UNDERLAY, {"report_bits": 1})])
+def test_a_study_on_an_environments_own_scenario_repeats_its_episodes(name, options):
+    settings = {"time": {"duration_s": 0.2, "subframes_per_frame": 100}, "d2d.count": 4, "replications": 2}
+    env = gymnasium.make(name, set=settings, **options)
+    cell, agent = env.unwrapped.scenario, env.unwrapped.as_part(arbitrary(name))
+    if name == UNDERLAY:
+        cell.schemes = {"agent": agent}
+    else:
+        setattr(cell.schemes["agent"], "pairing" if name == PAIRING else "policy", agent)
+    found = episode(env, arbitrary(name), 1)[-1][2]["metrics"]
+    assert_same_metrics(found, values(d2dsim.run(cell), "agent").iloc[1])
+    if options:
+        exact = episode(gymnasium.make(name, set=settings), arbitrary(name), 1)[-1][2]["metrics"]
+        assert found["gain_bits"] < exact["gain_bits"] / 3

@@ -347,7 +347,9 @@ def test_a_script_is_the_whole_command_with_shards_and_slurm():
     assert done.returncode == 1 and "NameError: name 'LEVEL'" in done.stderr
 
 
-@pytest.mark.parametrize(("bits", "key"), [(1, "1"), ({"cu_dt": 0}, "(cu_dt: 0)")])
+@pytest.mark.parametrize(
+    ("bits", "key"), [(1, "1"), ({"cu_dt": 0}, "(cu_dt: 0)"), (d2dsim.scenario.ReportBits(dt_dr=1), "(dt_dr: 1)")]
+)
 def test_a_whole_scheme_with_coarse_reports_and_harq_gives_the_built_in_one(bits, key):
     class Paper:
         def start_frame(self, frame):
@@ -371,3 +373,38 @@ def test_a_whole_scheme_with_coarse_reports_and_harq_gives_the_built_in_one(bits
 def test_bad_report_bits_are_refused(bits, words):
     with pytest.raises(d2dsim.InputError, match=words):
         d2dsim.Scheme(lambda _: None, report_bits=bits)
+
+
+def one_couple(payoffs):
+    matrix = np.zeros(payoffs.shape, bool)
+    matrix[0, payoffs[0].argmax()] = True
+    return matrix
+
+
+def test_a_boolean_matrix_is_an_assignment_wherever_scores_are_taken():
+    class Framed:
+        def start_frame(self, frame):
+            frame.pair_up(one_couple(frame.report_payoffs()))
+
+        def share_subframe(self, subframe):
+            assert list(subframe.couples[0]) == [0]
+            subframe.pair_up(one_couple(subframe.report_candidates()[1]))
+            assert list(subframe.couples[0]) == [0]
+
+    rules = {
+        "columns": d2dsim.Pairing(lambda payoffs: [payoffs[0].argmax(), -1, -1, -1, -1]),
+        "matrix": d2dsim.Pairing(one_couple),
+        "lists": d2dsim.Pairing(lambda payoffs: one_couple(payoffs).tolist()),
+        "agent": d2dsim.agent("Pairing-v0", lambda observation: one_couple(observation[..., 1])),
+    }
+    schemes = {name: d2dsim.scenario.TwoTimescale(pairing=rule) for name, rule in rules.items()}
+    result = run_schemes(schemes | {"whole": d2dsim.Scheme(Framed)})
+    for name in "matrix", "lists", "agent":
+        assert_same(result, "columns", name)
+
+
+@pytest.mark.parametrize("kind", [int, float])
+def test_a_matrix_of_zeros_and_ones_stays_scores_and_earns_a_warning(kind):
+    with pytest.warns(d2dsim.StudyWarning, match="the part `mine` returns a matrix of 0s and 1s"):
+        result = run_mine(PAIRING, d2dsim.Pairing(lambda payoffs: one_couple(payoffs).astype(kind)))
+    assert result.wide()["decision_bits"]["mine"] == 5

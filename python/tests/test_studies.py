@@ -1,5 +1,6 @@
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -14,7 +15,7 @@ import pandas as pd
 import pytest
 
 import d2dsim
-from common import CELL, PROJECT, shell, succeed
+from common import CELL, PROJECT, run_schemes, shell, succeed, write_comings_and_goings
 
 TABLES = ["summary", "replications", "users", "comparisons", "timeline", "frames"]
 LONG = {"time.duration_s": 1e6, "time.subframes_per_frame": 1000}
@@ -224,3 +225,50 @@ def test_a_notebook_gets_a_bar_that_is_cleared(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         d2dsim.run(CELL, set=LONG)
     assert shown[0].startswith("<progress") and shown[-1] == ""
+
+
+def test_check_says_what_the_command_says():
+    Path("cell.ron").write_text(CELL)
+    printed = succeed("d2dsim check cell.ron --set d2d.count=9").splitlines()
+    with pytest.warns(d2dsim.StudyWarning, match="noise"):
+        d2dsim.check("cell.ron", {"radio.noise_dbm": 100})
+    described = d2dsim.check("cell.ron", {"d2d.count": 9})
+    assert repr(described).splitlines()[:10] == printed[:10] and "5 CUs, 9 pairs" in described
+    assert '`logs="frames"` adds about' in described and os.listdir() == ["cell.ron"]
+
+
+def test_save_writes_the_folder_that_out_would():
+    options = {"set": write_comings_and_goings(), "logs": "frames"}
+    Path("deep").mkdir()
+    d2dsim.run(CELL, **options, out="deep/direct").save("deep/copied")
+    d2dsim.run(CELL, **options).save("deep/saved")
+    succeed("cd deep; diff --recursive --exclude manifest.json direct saved; diff --recursive direct copied")
+    assert d2dsim.run("deep/saved/scenario.ron").csv("users") == d2dsim.load("deep/saved").csv("users")
+
+
+def test_save_replaces_only_what_it_is_told_to():
+    first, second = d2dsim.run(CELL, logs="frames"), d2dsim.run(CELL, {"seed": 2})
+    first.save("out")
+    first.save("out")
+    stale = d2dsim.load("out")
+    Path("out/notes.txt").write_text("mine")
+    with pytest.raises(d2dsim.InputError, match="out holds another run\n.*`force=True`"):
+        second.save("out")
+    second.save("out", force=True)
+    assert d2dsim.load("out").csv("users") == second.csv("users")
+    assert Path("out/notes.txt").exists() and not Path("out/frames.csv").exists()
+    with pytest.raises(d2dsim.InputError, match="no longer holds these results"):
+        stale.save("other")
+    for name in "summary.csv", "frontier.csv":
+        Path(name).write_text("mine")
+        with pytest.raises(d2dsim.InputError, match=f"{name} is in the way"):
+            second.save(".", force=True)
+        Path(name).unlink()
+
+
+def test_a_notebook_shows_a_table_in_which_names_stay_text():
+    result = run_schemes({"<b>mine": "TwoTimescale()", "none": "Direct"}, sweep={"d2d.count": [4, 9]})
+    page = result._repr_html_()
+    mean, ci95 = (result.wide(statistic)["d2d_sum_rate"][9, "<b>mine"] for statistic in ("mean", "ci95"))
+    shown = re.search(r"<th[^>]*>9</th>\s*<th>&lt;b&gt;mine</th>\s*<td>(\S+) ± (\S+)</td>", page)
+    assert [float(shown[1]), float(shown[2])] == pytest.approx([mean, ci95], abs=0.05 * ci95) and "<b>" not in page

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::conversion::to_scenario;
+use super::conversion::{to_scenario, to_tree};
 use super::document::Document;
 use super::parse::parse;
 use super::sweep::Sweep;
@@ -13,7 +13,8 @@ use crate::error::{Error, Result};
 
 /// The file at `path`, or else `text`, with its overrides, as JSON. Its keys and types are checked, and no more.
 ///
-/// Each value has a `word` or a `text`, a `bracket`, and `entries`, which are pairs of a key or null and a value.
+/// `filled` is its text with the defaults, and `written` its tree. Each value in that has a `text`, or else a
+/// `word`, a `number`, a `bracket`, and `entries`, which are pairs of a key or null and a value.
 pub fn as_json(path: Option<&Path>, text: &str, overrides: &[&str]) -> Result<String> {
     let mut document =
         path.map_or_else(|| Document::parse("scenario", text.to_owned(), &[]), Document::read)?;
@@ -24,12 +25,12 @@ pub fn as_json(path: Option<&Path>, text: &str, overrides: &[&str]) -> Result<St
         for (path, origin) in &set {
             while sweep.pin(&root, path, origin)?.is_some() {}
         }
-        to_scenario(&root)?;
+        let filled = to_tree(&to_scenario(&root)?)?.render(0);
         for point in 0..sweep.point_count() {
             to_scenario(&sweep.apply(&root, point)?)?;
         }
         root.entries.push(sweep.to_entry(&root.origin));
-        value(&root)
+        Ok(json!({"written": value(&root)?, "filled": filled}))
     };
     Ok(convert().map_err(|flaw| document.error(flaw))?.to_string())
 }

@@ -35,7 +35,7 @@ class Reader:
 
     def scenario(self, tree: str, path: str | None) -> Scenario:
         """One that came from the file at `path` goes on looking for its input files from there."""
-        entries = dict(json.loads(tree)["entries"])
+        entries = dict(json.loads(tree)["written"]["entries"])
         swept = entries.pop("sweep")["entries"]
         scenario = Scenario(**{key: self._value(node, key) for key, node in entries.items()})
         self._is_in_sweep = True
