@@ -20,4 +20,8 @@ jobs:
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory '*'
       - run: rustup component add clippy rustfmt
+      # It has a PyTorch without CUDA, which is a tenth of the download.
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
       - run: bash .ci/run

@@ -4,7 +4,11 @@ source "$(dirname "$0")/common.sh"
 
 # SSE2 alone, SSE4.2 and AVX2.
 cpus=()
-if [[ $(uname -m) == x86_64 ]]; then cpus=(core2duo Nehalem Haswell); fi
+if [[ $(uname -m) == x86_64 ]]; then
+    cpus=(core2duo Nehalem Haswell)
+else
+    skipped "the emulated CPUs, since this is no x86-64 machine"
+fi
 
 for scenario in every_model every_network every_report; do
     run=(run "$project/tests/system/$scenario.ron" --log all --gzip --quiet)

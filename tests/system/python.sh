@@ -26,16 +26,29 @@ END
     grep --quiet "pip install matplotlib" error.txt
 }
 
+# The manylinux wheel, which learning.sh uses too.
 new_environment
-pip wheel --no-deps --wheel-dir wheels "$project"
-pip install wheels/d2dsim-*-cp311-abi3-*.whl
-runs_a_study
+rm -rf "$wheels"
+MATURIN_PEP517_ARGS="--compatibility pypi" pip wheel --no-deps --wheel-dir "$wheels" "$project"
+wheel=$(ls "$wheels"/d2dsim-*-cp311-abi3-manylinux_*.whl)
+
+# It installs and runs with no Rust and no compiler in reach.
+mkdir tools
+ln -s "$(command -v rm)" "$(command -v cmp)" "$(command -v grep)" tools
+(
+    export PATH=$work/venv/bin:$work/tools CARGO_HOME=$work/absent RUSTUP_HOME=$work/absent
+    if command -v cargo rustc cc; then exit 1; fi
+    pip install --only-binary :all: "$wheel"
+    runs_a_study
+    pip install --only-binary :all: "${wheel}[gymnasium]"
+    python -W ignore "$project/tests/system/installed.py" "$D2DSIM" tables.csv
+)
 
 (cd "$project" && eval "$(grep '^pip install' docs/python-tutorial.md)")
 pip install --requirement "$project/python/tests/requirements.txt"
 python -m pytest --quiet -p no:cacheprovider "$project/python/tests"
 python -m mypy.stubtest --mypy-config-file "$project/mypy.ini" d2dsim._core
-(cd "$project" && python -m mypy python/d2dsim benches examples)
+(cd "$project" && python -m mypy python/d2dsim benches examples tests/system/installed.py)
 
 # This installs the last commit, whatever has been edited since.
 new_environment
