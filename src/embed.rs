@@ -55,6 +55,11 @@ pub fn map(replication: &Replication) -> Map {
     replication.map()
 }
 
+/// [`Study::search`], with progress.
+pub fn search(study: &Study, options: &RunOptions, progress: &dyn Progress) -> Result<()> {
+    crate::search::run(study, options, progress).map(drop)
+}
+
 /// The logs of `study` that `name` stands for after `--log`.
 pub fn logs_named(name: &str, study: &Study) -> Result<Vec<Log>> {
     let name = name.trim();
