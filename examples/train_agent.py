@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import d2dsim
+from d2dsim import scenario as sc
 
 INPUTS = 4
 HIDDEN = 6
@@ -34,7 +35,7 @@ def scores(weights: Array, observation: Array) -> Array:
 
 def train() -> Array:
     # Nobody walks far in an episode, so many short ones teach more than a few long ones.
-    short = {"time": "(duration_s: 0.2, subframes_per_frame: 200)", "channel.fading": "Iid"}
+    short = {"time": sc.Time(duration_s=0.2, subframes_per_frame=200), "channel.fading": sc.Iid()}
     envs = gymnasium.make_vec("d2dsim/Pairing-v0", num_envs=CANDIDATES, set=short)
     rng = np.random.default_rng(0)
     mean, spread = np.zeros((INPUTS + 1) * HIDDEN), np.ones((INPUTS + 1) * HIDDEN)
@@ -58,13 +59,9 @@ def compare(weights: Array) -> d2dsim.Result:
     def act(observation: Array) -> Array:
         return scores(weights[None], observation[None])[0]
 
-    schemes = {
-        "random": "TwoTimescale(pairing: Random)",
-        "agent": 'TwoTimescale(pairing: Custom(name: "agent"))',
-        "optimal": "TwoTimescale(pairing: Optimal)",
-    }
-    parts = {"agent": d2dsim.agent("d2dsim/Pairing-v0", act)}
-    return d2dsim.run("pedestrian", set={"schemes": schemes, "time.duration_s": 5}, parts=parts)
+    rules = {"random": sc.Random(), "agent": d2dsim.agent("d2dsim/Pairing-v0", act), "optimal": sc.Optimal()}
+    schemes = {name: sc.TwoTimescale(pairing=rule) for name, rule in rules.items()}
+    return d2dsim.run("pedestrian", set={"schemes": schemes, "time.duration_s": 5})
 
 
 if __name__ == "__main__":

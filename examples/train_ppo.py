@@ -1,8 +1,11 @@
 """Trains a sharing agent with Stable-Baselines3's PPO, and puts it in a study: python examples/train_ppo.py
 
-PPO learns next to nothing on `Sharing-v0` as it comes, since one reward must then judge 15 decisions, on inputs
-that range from 0 to 1,000. So here each couple is an environment of its own for one shared network. It gets its own
-terms of the reward, sees inputs of about 1, and gives the whole subframe to one side, which costs one bit to signal.
+On `Sharing-v0` as it comes, a short run of PPO learns next to nothing. Three things change that:
+
+1. One reward would judge 15 decisions. Here each couple is an environment of its own, for one shared network.
+2. The observations range from 0 to 1,000. Here they are scaled to about 1.
+3. A CU that is ahead earns nothing by getting further ahead, until a fade comes many steps later. Here its shortfall
+   is smoothed, so that the worth shows at once. Over an episode the rewards add up to the same, but for a constant.
 """
 
 import argparse
@@ -10,6 +13,7 @@ from typing import Any
 
 import gymnasium
 import numpy as np
+import pandas as pd
 import torch
 from numpy.typing import NDArray
 from stable_baselines3 import PPO
@@ -18,26 +22,28 @@ from stable_baselines3.common.vec_env import VecEnv
 import d2dsim
 from d2dsim import scenario as sc
 
-import os
-
-X = lambda k, d: type(d)(os.environ.get(k, d))
 ENVIRONMENT = "d2dsim/Sharing-v0"
-CELLS = X("CELLS", 8)
-STEPS = 4_000_000
+CELLS = 8
+STEPS = 3_000_000
 SUBFRAMES = 1000
 # The study at the end has replications 0 to 99. Training on those would flatter the agent.
 FIRST_SEED = 1000
+# The environment's own.
 SHORTFALL_WEIGHT = 20
-REWARD_SCALE = X("RS", 0.01)
+# How far fading may yet move a CU's debt, in bit/s/Hz for each square root of the subframes that are left.
+DRIFT = 4.0
 
 Array = NDArray[Any]
 
 
-def scaled(observation: Array, features: list[str]) -> Array:
-    """A row for each couple."""
+def by_name(observation: Array, features: list[str]) -> dict[str, Array]:
+    """Each feature, and the CU's debt in this outage window, with a value for each couple."""
     seen = dict(zip(features, observation.reshape(-1, len(features)).T, strict=True))
+    return seen | {"debt": (seen["needed_rate"] - seen["min_rate"]) * seen["remaining"]}
+
+
+def scaled(seen: dict[str, Array]) -> Array:
     minimum, threshold = seen["min_rate"].clip(0.1), seen["threshold"].clip(0.1)
-    surplus = (seen["min_rate"] - seen["needed_rate"]) * seen["remaining"] / minimum
     inputs = [
         seen["cu_rate"] / minimum - 1,
         seen["d2d_rate"] / 5 - 2,
@@ -45,52 +51,49 @@ def scaled(observation: Array, features: list[str]) -> Array:
         np.log((seen["d2d_rate"] + 0.1) / (threshold * seen["cu_rate"] + 0.1)) * 2,
         seen["payoff"] / 3 - 2,
         (seen["needed_rate"] / minimum - 1) * 3,
-        np.arcsinh(surplus / 10) / 2,
+        np.arcsinh(seen["debt"] / minimum / 10) / 2,
         seen["remaining"] / SUBFRAMES * 2 - 1,
     ]
     return np.stack(inputs, axis=1).clip(-3, 3).astype(np.float32)
 
 
+def smooth_shortfall(debt: Array, remaining: Array) -> Array:
+    """With no subframes left, it is the debt or 0, whichever is more."""
+    width = DRIFT * np.sqrt(remaining.clip(0)) + 1e-6
+    return width * np.logaddexp(0, debt / width)
+
+
 class Couples(VecEnv):
-    """Every couple of several cells, as the environments that Stable-Baselines3 steps together."""
+    """Every couple of several cells, as the environments that Stable-Baselines3 steps together.
+
+    An action gives the whole subframe to the CU or to the pair, which costs one bit to signal.
+    """
 
     def __init__(self, seed: int) -> None:
         self.cells: Any = gymnasium.make_vec(ENVIRONMENT, CELLS)
-        self.observation, _ = self.cells.reset(seed=FIRST_SEED + CELLS * seed)
-        couples, inputs = self.inputs().shape
+        couples, inputs = self.see(self.cells.reset(seed=FIRST_SEED + CELLS * seed)[0]).shape
         super().__init__(couples, gymnasium.spaces.Box(-3, 3, (inputs,)), gymnasium.spaces.Discrete(2))
 
-    def inputs(self) -> Array:
-        return scaled(self.observation, self.cells.features)
+    def see(self, observation: Array) -> Array:
+        self.seen = by_name(observation, self.cells.features)
+        return scaled(self.seen)
 
     def reset(self) -> Array:
-        self.observation, _ = self.cells.reset()
-        return self.inputs()
+        return self.see(self.cells.reset()[0])
 
     def step_async(self, actions: Array) -> None:
         self.actions = actions
 
     def step_wait(self) -> tuple[Array, Array, Array, list[dict[str, Any]]]:
-        before = self.observation
-        self.observation, _, _, truncated, info = self.cells.step(self.actions.reshape(CELLS, -1))
-        rewards = info["d2d_rates"] - SHORTFALL_WEIGHT * info["shortfalls"]
-        if X("SHAPE", 0):
-            f = self.cells.features.index
-            th, m = before[..., f("threshold")].clip(0, 20), before[..., f("min_rate")]
-            rewards = info["d2d_rates"] + th * (info["cu_rates"] - m) - before[..., f("payoff")]
-            b0 = (m - before[..., f("needed_rate")]) * before[..., f("remaining")]
-            b1 = b0 + info["cu_rates"] - m
-
-            def phi(b, n):
-                s = X("SIG", 4.0) * np.sqrt(n) + 1e-3
-                return -(20 - th) * s * np.logaddexp(0, -b / s) - th * s * np.logaddexp(0, b / s) + 20 * s * np.log(2)
-
-            n = before[..., f("remaining")].clip(1)
-            rewards = (rewards + phi(b1, n - 1) - phi(b0, n)) * (before[..., f("payoff")] > 0)
+        observation, _, _, truncated, info = self.cells.step(self.actions.reshape(CELLS, -1))
+        debt, remaining = self.seen["debt"], self.seen["remaining"]
+        new_debt = debt + self.seen["min_rate"] - info["cu_rates"].ravel()
+        growth = smooth_shortfall(new_debt, remaining - 1) - smooth_shortfall(debt, remaining)
+        rewards = self.seen["mask"] * (info["d2d_rates"].ravel() - SHORTFALL_WEIGHT * growth)
         # All cells end together, with their outage window. Nothing is owed after that, so the end is a true one.
         has_ended = truncated[0]
-        inputs = self.reset() if has_ended else self.inputs()
-        return inputs, REWARD_SCALE * rewards.ravel(), np.full(self.num_envs, has_ended), [{}] * self.num_envs
+        inputs = self.reset() if has_ended else self.see(observation)
+        return inputs, rewards / 10, np.full(self.num_envs, has_ended), [{} for _ in rewards]
 
     def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
         return [getattr(self.cells, attr_name)] * self.num_envs
@@ -110,44 +113,48 @@ def train(steps: int = STEPS, seed: int = 0) -> PPO:
     model = PPO(
         "MlpPolicy",
         Couples(seed),
-        n_steps=X("N", 250),
-        batch_size=X("B", 1000),
-        n_epochs=X("EP", 2),
-        gamma=X("G", 0.995),
-        gae_lambda=X("L", 0.8),
-        ent_coef=X("ENT", 0.0),
-        learning_rate=lambda left: X("LR", 2e-3) * left,
+        n_steps=250,
+        batch_size=1000,
+        n_epochs=2,
+        # The smoothing carries the future, and looking further ahead only adds the noise of fading.
+        gamma=0.5,
+        gae_lambda=0.5,
+        learning_rate=lambda share_left: 2e-3 * share_left,
         policy_kwargs={"net_arch": [32, 32]},
         seed=seed,
+        device="cpu",
     )
     return model.learn(steps)
 
 
 def compare(model: PPO, replications: int = 100) -> d2dsim.Result:
+    """A study of the environment's own cell."""
     env: Any = gymnasium.make(ENVIRONMENT).unwrapped
     features = env.features
 
     def act(observation: Array) -> Any:
-        return model.predict(scaled(observation, features), deterministic=True)[0]
+        return model.predict(scaled(by_name(observation, features)), deterministic=True)[0]
 
     cell = env.scenario
     cell.replications = replications
-    cell.schemes = {
-        "threshold": sc.TwoTimescale(pairing=sc.Optimal(), policy=sc.Threshold()),
-        "tracking": sc.TwoTimescale(pairing=sc.Optimal(), policy=sc.Tracking()),
-        "agent": sc.TwoTimescale(pairing=sc.Optimal(), policy=env.as_part(act)),
-    }
+    policies = {"threshold": sc.Threshold(), "tracking": sc.Tracking(), "agent": env.as_part(act)}
+    cell.schemes = {name: sc.TwoTimescale(pairing=sc.Optimal(), policy=policy) for name, policy in policies.items()}
     return d2dsim.run(cell)
 
 
-if __name__ == "__main__":
-    import time
+def rewards(result: d2dsim.Result) -> pd.DataFrame:
+    """The environment's own mean reward, without smoothing: a row for each replication, a column for each scheme."""
+    users = result.users
+    shortfall = (sc.load(result.scenario).radio.min_rate_bps_hz - users["rate"]).clip(lower=0)
+    terms = users["rate"].where(users["role"] == "d2d", -SHORTFALL_WEIGHT * shortfall)
+    return terms.groupby([users["replication"], users["scheme"]]).sum().unstack()
 
-    t = time.process_time()
-    m = train(X("STEPS", 1_500_000))
-    print("cpu", time.process_time() - t)
-    r = compare(m, 20)
-    w = r.wide()[["d2d_sum_rate", "cu_rate", "outage"]]
-    u = r.users.query("role == 'cu'")
-    w["reward"] = w.d2d_sum_rate - 20 * (1.8 - u.rate).clip(lower=0).groupby(u.scheme).sum() / 20
-    print(w)
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--steps", type=int, default=STEPS)
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    result = compare(train(arguments.steps, arguments.seed))
+    means = result.wide()[["d2d_sum_rate", "cu_rate", "outage", "signaling_bits"]]
+    print(means.assign(reward=rewards(result).mean()).round(2))

@@ -3,9 +3,9 @@
     result = d2dsim.run("pedestrian", set={"d2d.count": 30})
     print(result)
 
-`d2dsim.scenario` builds a cell, `check` describes it, and `run` and `load` give a `Result`. `Pairing`, `Policy` and
-`Scheme` put your own code in a study. If Gymnasium is installed, importing this package registers the environments
-of `d2dsim.envs`.
+`d2dsim.scenario` builds a cell, `check` describes it, and `run`, `search` and `load` give a `Result`. `Pairing`,
+`Policy` and `Scheme` put your own code in a study. If Gymnasium is installed, importing this package registers the
+environments of `d2dsim.envs`.
 """
 
 from . import _core, _registration, scenario
@@ -17,7 +17,7 @@ from ._matching import Matching
 from ._parts import Pairing, Part, Policy, Scheme
 from ._result import Result
 from ._sources import presets
-from ._study import check, load, run
+from ._study import check, load, run, search
 
 __all__ = [
     "Error",
@@ -41,6 +41,7 @@ __all__ = [
     "presets",
     "run",
     "scenario",
+    "search",
 ]
 __version__ = _core.VERSION
 

@@ -63,6 +63,7 @@ class Study:
         logs: Sequence[str],
         checkpoint_every: timedelta,
         delegates: bool,
+        is_search: bool,
     ) -> Run: ...
 
 @final

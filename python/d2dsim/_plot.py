@@ -29,16 +29,19 @@ class PaperFigure(Figure):
             super().savefig(*arguments, **options)
 
 
+def paper_axes() -> Axes:
+    ax = plt.figure(figsize=SIZE_INCHES, dpi=200, layout="constrained", FigureClass=PaperFigure).add_subplot()
+    ax.tick_params(which="both", labelsize=FONT_POINTS)
+    ax.xaxis.label.set_fontsize(FONT_POINTS)
+    ax.yaxis.label.set_fontsize(FONT_POINTS)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(linewidth=0.4, alpha=0.4)
+    return ax
+
+
 def draw(chart: Chart, ax: Axes | None) -> Axes:
     is_own = ax is None
-    if ax is None:
-        ax = plt.figure(figsize=SIZE_INCHES, dpi=200, layout="constrained", FigureClass=PaperFigure).add_subplot()
-        ax.tick_params(which="both", labelsize=FONT_POINTS)
-        ax.xaxis.label.set_fontsize(FONT_POINTS)
-        ax.yaxis.label.set_fontsize(FONT_POINTS)
-        ax.spines[["top", "right"]].set_visible(False)
-        ax.grid(linewidth=0.4, alpha=0.4)
-
+    ax = paper_axes() if ax is None else ax
     categories = chart.x.categories
     handles = []
     for place, curve in enumerate(chart.curves):
@@ -51,7 +54,7 @@ def draw(chart: Chart, ax: Axes | None) -> Axes:
                 curve.y,
                 yerr=curve.y_ci95,
                 xerr=curve.x_ci95,
-                label=_literal(curve.label),
+                label=literal(curve.label),
                 color=colour,
                 marker=MARKERS[curve.scheme % len(MARKERS)],
                 markerfacecolor="white" if curve.setting % 2 else colour,
@@ -63,29 +66,29 @@ def draw(chart: Chart, ax: Axes | None) -> Axes:
             )
         )
 
-    ax.set_xlabel(_literal(chart.x.title))
-    ax.set_ylabel(_literal(chart.y.title))
+    ax.set_xlabel(literal(chart.x.title))
+    ax.set_ylabel(literal(chart.y.title))
     if chart.y.is_log:
         ax.set_yscale("log")
     if categories:
         is_crowded = len(categories) * max(map(len, categories)) > 40
         slant: dict[str, Any] = {"rotation": 25, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
-        ax.set_xticks(range(len(categories)), [_literal(category) for category in categories], **slant)
+        ax.set_xticks(range(len(categories)), [literal(category) for category in categories], **slant)
         ax.set_xlim(-0.5, len(categories) - 0.5)
     elif chart.x.is_log:
         ax.set_xscale("log")
     elif all(curve.x_ci95 is None and np.all(curve.x % 1 == 0) for curve in chart.curves):
         ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
 
-    labels = [_literal(curve.label) for curve in chart.curves]
+    labels = [literal(curve.label) for curve in chart.curves]
     if any(labels) and is_own:
-        _put_legend_above(ax, handles, labels)
+        put_legend_above(ax, handles, labels)
     elif any(labels):
         ax.legend()
     return ax
 
 
-def _put_legend_above(ax: Axes, handles: list[Any], labels: list[str]) -> None:
+def put_legend_above(ax: Axes, handles: list[Any], labels: list[str]) -> None:
     """There it hides no curve. The figure grows to make room for it."""
     longest = max(map(len, labels))
     columns = min(max(54 // (longest + 7), 1), len(labels))
@@ -106,6 +109,6 @@ def _put_legend_above(ax: Axes, handles: list[Any], labels: list[str]) -> None:
     )
 
 
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
     """A name is text, even if it has dollar signs."""
     return text.replace("$", r"\$")

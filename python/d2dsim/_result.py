@@ -13,7 +13,10 @@ from typing import TYPE_CHECKING, Any
 
 from . import _core
 from ._errors import InputError, missing_extra, unknown
+from ._parts import Part
 from ._wording import in_python
+from .scenario import Scenario
+from .scenario._reading import Reader
 
 # The command imports this package too, and should not wait for pandas.
 if TYPE_CHECKING:
@@ -22,12 +25,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 TEXT_WIDTH = 110
-MAIN_TABLES = ("summary", "replications", "users", "comparisons")
+MAIN_TABLES = ("summary", "replications", "users", "comparisons", "frontier")
 STATISTICS = ["mean", "ci95", "n"]
 
 
 class Result:
-    """A finished run, from `run` or `load`. Printing it gives the command's summary.
+    """A finished run, from `run`, `search` or `load`. Printing it gives the command's summary.
 
     The tables are pandas frames with the rows and columns of the CSV files.
 
@@ -39,13 +42,15 @@ class Result:
         manifest: The content of `manifest.json`.
     """
 
-    def __init__(self, folder: Path, *, is_kept: bool = True) -> None:
+    def __init__(self, folder: Path, *, is_kept: bool = True, parts: Mapping[str, Part] | None = None) -> None:
         self._text, warnings, cautions = _core.open_folder(folder, TEXT_WIDTH)
         self.folder: Path | None = folder.absolute() if is_kept else None
         self.manifest: dict[str, Any] = json.loads((folder / "manifest.json").read_bytes())
         self.keys: list[str] = self.manifest["swept_keys"]
         self.scenario: str = self.manifest["scenario"]
         self.warnings: list[str] = [in_python(warning) for warning in warnings + cautions]
+        self._parts = parts or {}
+        self._winners = {path.name: path.read_text("utf-8") for path in folder.glob("best*.ron")}
         # Without a folder of its own, it holds all files for `save`.
         everything = [] if is_kept else [path for path in folder.rglob("*") if path.is_file()]
         self._contents = {path.relative_to(folder): path.read_bytes() for path in everything}
@@ -105,6 +110,24 @@ class Result:
         """Each scheme against the first, paired by replication."""
         return self.table("comparisons")
 
+    @cached_property
+    def frontier(self) -> pd.DataFrame:
+        """Each variant's bits and rate, whether any other beats it, and in `why_not` why it is out, if it is."""
+        if "frontier" not in self._files:
+            raise InputError("this run has no frontier, since it has no variants to choose from")
+        return self.table("frontier")
+
+    @cached_property
+    def best(self) -> Any:
+        """Of a search: the `sc.Scenario` that has the winner as its one scheme, named `best`.
+
+        It is None if no variant keeps the promise and the limits. With a sweep it is a list, by the frontier's `case`.
+        """
+        if "search" not in self._files:
+            raise InputError("only a search has a `best`; in a run, see that column of `frontier`")
+        cases = self.frontier["case"].nunique() if "frontier" in self._files else 1
+        return self._winner("best.ron") if cases == 1 else [self._winner(f"best_{case}.ron") for case in range(cases)]
+
     def table(self, name: str) -> pd.DataFrame:
         """Any of the run's CSV files by its stem, such as `timeline`, `frontier` or a log."""
         import pandas as pd
@@ -117,7 +140,7 @@ class Result:
             io.BytesIO(source) if isinstance(source := self._source(name), bytes) else source,
             keep_default_na=False,
             na_values=[""],
-            dtype={"scheme": str, "baseline": str, "variant": str, "name": str},
+            dtype={"scheme": str, "baseline": str, "variant": str, "why_not": str, "name": str},
             **exactly,
         )
 
@@ -180,15 +203,38 @@ class Result:
         Returns:
             The matplotlib axes. `.figure.savefig("rate.pdf")` saves them.
         """
-        try:
-            import matplotlib  # noqa: F401
-        except ImportError as cause:
-            raise missing_extra("matplotlib", "plot") from cause
+        _require_matplotlib()
         from ._curves import select
         from ._plot import draw
 
         x = x or next(iter(self.keys), "scheme")
         return draw(select(self.table("summary"), self.keys, x, y, schemes, where or {}), ax)
+
+    def plot_frontier(self, case: int = 0, *, ax: Axes | None = None) -> Axes:
+        """Draws the D2D sum rate of each variant against its signaling bits, and marks those that are out.
+
+        Args:
+            case: With a sweep, which `case` of the `frontier` to draw.
+            ax: The axes to draw on; new ones by default.
+        """
+        _require_matplotlib()
+        from ._frontier_plot import draw
+
+        rows = self.frontier[self.frontier["case"] == case]
+        if rows.empty:
+            raise unknown("case", case, self.frontier["case"].unique())
+        families = [
+            dict(self.manifest["points"][point]["schemes"])[name] for point, name in rows[["point", "scheme"]].values
+        ]
+        budget = Reader({}).scenario(_core.scenario_tree(None, self.scenario, []), None).search.budget
+        return draw(rows.assign(family=families), budget, ax)
+
+    def _winner(self, name: str) -> Scenario | None:
+        if name not in self._winners:
+            return None
+        winner = Reader(self._parts).scenario(_core.scenario_tree(None, self._winners[name], []), None)
+        winner.input_dir = self.manifest["input_dir"]
+        return winner
 
     def _source(self, name: str) -> bytes | Path:
         if name not in self._files:
@@ -196,3 +242,10 @@ class Result:
             error.add_note("  a log is there only if `logs` asked for it")
             raise error
         return self._files[name]
+
+
+def _require_matplotlib() -> None:
+    try:
+        import matplotlib  # noqa: F401
+    except ImportError as cause:
+        raise missing_extra("matplotlib", "plot") from cause

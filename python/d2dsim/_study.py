@@ -1,5 +1,6 @@
-"""Checking and running a study, and opening a finished one."""
+"""Checking, running and searching a study, and opening a finished one."""
 
+import inspect
 import operator
 import os
 import shutil
@@ -9,6 +10,7 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
+from typing import Any
 
 from . import _core
 from ._errors import InputError, warn
@@ -97,6 +99,55 @@ def run(
         RunError: For any other failure. An exception in one of your parts is passed on as it is.
         KeyboardInterrupt: After Ctrl-C, once the work so far is saved in `out`.
     """
+    return _carry_out(**locals(), is_search=False)
+
+
+def search(scenario: Source, budget: float | None = None, max_outage: float | None = None, **options: Any) -> Result:
+    """Finds the best schemes for a cell, as `d2dsim search` does. The scenario's own schemes enter as they are.
+
+    Args:
+        scenario: As for `run`. Its `search` section can narrow the variants to try.
+        budget: The most signaling bits a subframe that the winner may send. Without one, it finds the whole frontier.
+        max_outage: The most outage that the winner may have, as a share of the windows.
+        options: Any other arguments of `run`. An `executor` gets the run of the finalists, but not the trials.
+
+    Returns:
+        That run. See its `best`, `frontier` and `plot_frontier`.
+    """
+    arguments = inspect.signature(run).bind(scenario, **options)
+    arguments.apply_defaults()
+    limits = {"budget": budget, "max_outage": max_outage}
+    given = {f"search.{name}": limit for name, limit in limits.items() if limit is not None}
+    settings = arguments.arguments["set"]
+    if isinstance(settings, Mapping | None):
+        arguments.arguments["set"] = {**(settings or {}), **given}
+    try:
+        return _carry_out(**arguments.arguments, is_search=True)
+    except InputError as error:
+        for key in given:
+            error.args = (str(error).replace(f"`{key}` in `set`: ", ""),)
+        raise
+
+
+def _carry_out(
+    *,
+    scenario: Source,
+    set: Settings | None,
+    sweep: Settings | None,
+    parts: Mapping[str, Part] | None,
+    out: str | os.PathLike[str] | None,
+    threads: int | None,
+    logs: str | Iterable[str],
+    executor: Executor | None,
+    resume: bool,
+    force: bool,
+    repair: bool,
+    recompute: bool,
+    checkpoint_every_s: float,
+    memory_gb: float | None,
+    progress: bool | None,
+    is_search: bool,
+) -> Result:
     if threads is not None and not 1 <= operator.index(threads) <= MAX_THREADS:
         raise InputError(f"`threads` must be from 1 to {MAX_THREADS}, not {threads}")
     if not checkpoint_every_s >= 0:
@@ -112,12 +163,13 @@ def run(
     period = NEVER if out is None else timedelta(seconds=min(checkpoint_every_s, NEVER.total_seconds()))
     memory_bytes = None if memory_gb is None else int(memory_gb * 1e9)
 
-    study, factories = Request(scenario, set, sweep, parts).read(is_stored=out is not None)
+    request = Request(scenario, set, sweep, parts)
+    study, factories = request.read(is_stored=out is not None)
     dispatcher = None if executor is None else Dispatcher(executor, factories)
     with _folder(out) as folder:
-        options = if_present, recompute, threads, memory_bytes, _names(logs), period, dispatcher is not None
+        options = if_present, recompute, threads, memory_bytes, _names(logs), period, bool(dispatcher), is_search
         _watch(study.start(folder, *options), dispatcher, choose_display(progress), is_stored=out is not None)
-        result = Result(folder, is_kept=out is not None)
+        result = Result(folder, is_kept=out is not None, parts=request.parts)
     for message in result.warnings:
         if message not in map(in_python, study.warnings):
             warn(message)

@@ -13,6 +13,8 @@ PHRASES = {
     "give the command again": "try again",
     "on the command line": "in `set`",
     "--set 'sweep={}'": "`sweep={}`",
+    "--set 'search.found=[]'": '`set={"search.found": []}`',
+    "`d2dsim search`": "`d2dsim.search`",
 }
 ARGUMENT_OF_FLAG = {
     "--resume --repair": "repair=True",

@@ -79,7 +79,7 @@ impl Study {
         py.detach(|| parts.guarded(|| embed::check(&study, &options)))
     }
 
-    /// Starts the run. `if_present` is `keep`, `resume`, `repair` or `replace`.
+    /// Starts the run, or the search. `if_present` is `keep`, `resume`, `repair` or `replace`.
     #[expect(clippy::too_many_arguments, reason = "one for each option")]
     fn start(
         &mut self,
@@ -91,6 +91,7 @@ impl Study {
         logs: Vec<String>,
         checkpoint_every: Duration,
         delegates: bool,
+        is_search: bool,
     ) -> PyResult<Run> {
         let mut options = RunOptions::new(folder);
         options.if_present = match if_present {
@@ -104,8 +105,9 @@ impl Study {
         options.memory_bytes = memory_bytes;
         options.checkpoint_every = checkpoint_every;
         let (study, parts) = self.take()?;
+        let run = if is_search { embed::search } else { embed::run };
         Run::start(with_logs(options, &logs, &study)?, parts, delegates, move |options, progress| {
-            embed::run(&study, options, progress).map(|()| Vec::new())
+            run(&study, options, progress).map(|()| Vec::new())
         })
     }
 }

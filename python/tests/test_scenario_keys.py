@@ -8,7 +8,7 @@ import inspect
 import json
 import re
 import typing
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import d2dsim
 from d2dsim import _core
@@ -36,11 +36,17 @@ def places(kind=sc.Scenario, around=HOLE):
             continue
         others = [f"{name}: {ron(value)}" for name, value in example(kind)._written().items() if name != key]
         inside = HOLE if issubclass(kind, Wrapper) else ", ".join([*others, f"{key}: {HOLE}"])
-        text = around.replace(HOLE, f"{kind.__name__ * issubclass(kind, Choice)}({inside})")
-        if typing.get_origin(hint) is Mapping:
-            text, hint = text.replace(HOLE, f'{{"a": {HOLE}}}'), typing.get_args(hint)[1]
-        yield text, alternatives(hint)
-        for option in classes(alternatives(hint), Keys):
+        yield from places_within(around.replace(HOLE, f"{kind.__name__ * issubclass(kind, Choice)}({inside})"), hint)
+
+
+def places_within(text, hint):
+    yield text, alternatives(hint)
+    for option in alternatives(hint):
+        if typing.get_origin(option) is Mapping:
+            yield from places_within(text.replace(HOLE, f'{{"a": {HOLE}}}'), typing.get_args(option)[1])
+        elif typing.get_origin(option) is Sequence and option != Sequence[Sequence[float]]:
+            yield from places_within(text.replace(HOLE, f"[{HOLE}]"), typing.get_args(option)[0])
+        elif classes([option], Keys):
             yield from places(option, text)
 
 

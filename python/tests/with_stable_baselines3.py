@@ -73,4 +73,17 @@ def test_training_goes_on_after_a_study_of_the_live_model():
 def test_the_examples_agent_learns():
     example = runpy.run_path(str(PROJECT / "examples/train_ppo.py"))
     rewards = example["rewards"](example["compare"](example["train"](1_500_000), 20))
-    assert rewards["agent"] > rewards["threshold"]
+    lead = rewards["agent"] - rewards["threshold"]
+    assert lead.mean() > 2 * lead.sem()
+
+
+def test_the_examples_reward_is_the_environments():
+    example = runpy.run_path(str(PROJECT / "examples/train_ppo.py"))
+    model = example["train"](1)
+    env = gymnasium.make(SHARING)
+    observation, total = env.reset(seed=1)[0], 0
+    for _ in range(1000):
+        inputs = example["scaled"](example["by_name"](observation, env.unwrapped.features))
+        observation, reward, *_ = env.step(model.predict(inputs, deterministic=True)[0])
+        total += reward
+    assert example["rewards"](example["compare"](model, 2))["agent"][1] == pytest.approx(total / 1000, abs=1e-3)

@@ -61,7 +61,9 @@ fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
 
 /// Has helpers do the tasks, if the run has any. Returns those that are left, since their checkpoints are here.
 pub fn delegate(runner: &JobRunner<'_>, tasks: &Tasks, journal: &mut Journal) -> Result<Option<Tasks>> {
-    let Some(delegation) = &runner.options.delegation else { return Ok(None) };
+    // The trials of a search have no text that a helper could read.
+    let delegation = runner.options.delegation.as_ref().filter(|_| !runner.study.text.is_empty());
+    let Some(delegation) = delegation else { return Ok(None) };
     let folder = &runner.options.folder;
     let (begun, fresh): (Vec<Task>, Vec<Task>) =
         tasks.pending.iter().cloned().partition(|task| task.checkpoint.is_some());

@@ -1,10 +1,11 @@
 //! Copying a finished run to another folder.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use super::atomic::write_file;
 use super::files;
-use super::folder::Folder;
+use super::folder::{Folder, LOCK};
 use super::manifest::Manifest;
 use crate::error::{Error, IoContext, Result};
 
@@ -23,25 +24,31 @@ pub fn copy_run(from: &Path, to: &Path, replace: bool) -> Result<()> {
         }
     }
     Folder::protect(to, &manifest, old.as_ref())?;
-    let optional = Vec::from_iter(files::optional_names().filter(|name| files::is_marked(&from.join(name))));
-    let is_foreign = |path: &Path| path.symlink_metadata().is_ok() && !files::is_marked(path);
-    if let Some(path) = optional.iter().map(|name| to.join(name)).find(|path| is_foreign(path)) {
-        return Err(Error::input(format!("{} is in the way, and d2dsim did not write it", path.display()))
-            .with_help("move it, or name another folder"));
-    }
+    let optional =
+        Vec::from_iter(files::optional_names(from).filter(|name| files::is_marked(&from.join(name))));
+    optional
+        .iter()
+        .try_for_each(|name| files::refuse_if_unmarked(&to.join(name), "move it, or name another folder"))?;
     let folder = Folder::lock(to)?;
     old.map_or(Ok(()), |old| folder.clear(&old))?;
     // If the copy is cut short, the folder says so, and is still known as d2dsim's.
     Manifest { complete: false, ..manifest.clone() }.write(to)?;
     let working = fs::read_dir(from.join(files::CHECKPOINTS)).into_iter().flatten().flatten();
     let working = working.map(|file| Path::new(files::CHECKPOINTS).join(file.file_name()));
-    for name in manifest.own_files().into_iter().chain(optional).map(Into::into).chain(working) {
+    for name in manifest.own_files().into_iter().chain(optional).map(PathBuf::from).chain(working) {
         let (source, target) = (from.join(&name), to.join(&name));
-        if source.is_file() && name != Path::new(files::MANIFEST) && !target.exists() {
-            target.parent().map_or(Ok(()), fs::create_dir_all).doing("write to", to)?;
+        if !source.is_file() || name == Path::new(files::MANIFEST) || name.ends_with(LOCK) {
+            continue;
+        }
+        target.parent().map_or(Ok(()), fs::create_dir_all).doing("write to", to)?;
+        if name.extension().is_some_and(|extension| extension == "ron") {
+            // A scenario gives the way to its input files from where it lies.
+            let text = fs::read_to_string(&source).doing("read", &source)?;
+            let lines = text.split_inclusive('\n').filter(|line| !line.starts_with("    input_dir: "));
+            write_file(&target, manifest.pointed_at_inputs(lines.collect(), to))?;
+        } else {
             fs::copy(&source, &target).doing("write", &target)?;
         }
     }
-    manifest.write_scenario(to)?;
     manifest.write(to)
 }

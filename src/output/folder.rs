@@ -12,7 +12,7 @@ use super::manifest::Manifest;
 use crate::error::{Error, IoContext, Result};
 use crate::simulation::Log;
 
-const LOCK: &str = "lock";
+pub const LOCK: &str = "lock";
 
 /// A folder that no other d2dsim writes to while this value lives. A kill releases it too.
 pub struct Folder {

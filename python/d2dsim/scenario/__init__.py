@@ -94,7 +94,7 @@ from ._users import (
     Uniform,
     V2xAperiodic,
 )
-from ._whole import Precision, Scenario, Time
+from ._whole import Precision, Scenario, Search, Time
 
 __all__ = [
     "Adaptive",
@@ -153,6 +153,7 @@ __all__ = [
     "Ring",
     "Same",
     "Scenario",
+    "Search",
     "Shannon",
     "Signaling",
     "Single",

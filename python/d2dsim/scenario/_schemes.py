@@ -154,6 +154,8 @@ class ReportBits(Section):
 PairingRule: TypeAlias = (
     Auction | Optimal | NoTransfer | Random | Strongest | Custom | Pairing | type[Optimal | NoTransfer | Random]
 )
+AnyPolicy: TypeAlias = Threshold | Tracking | Deadline | Custom | Policy | type[Threshold]
+Candidates: TypeAlias = All | Best | type[All]
 Sharing: TypeAlias = Relay | Underlay | Either | type[Relay | Underlay | Either]
 
 
@@ -174,7 +176,7 @@ class TwoTimescale(Choice):
     """
 
     pairing: PairingRule = Auction()
-    policy: Threshold | Tracking | Deadline | Custom | Policy | type[Threshold] = Threshold()
+    policy: AnyPolicy = Threshold()
     report_every: int = 1
     headroom: float | None = None
     sharing: Sharing = Relay()
@@ -198,7 +200,7 @@ class PerSubframe(Choice):
     qos: Instant | Average | type[Instant] = Instant()
     report_every: int = 1
     match_every: int = 1
-    candidates: All | Best | type[All] = All()
+    candidates: Candidates = All()
     sharing: Sharing = Relay()
     report_bits: int | ReportBits | None = None
 

@@ -1,6 +1,6 @@
 """A scenario as a whole."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import field
 from typing import Any
 
@@ -8,7 +8,7 @@ from .._keys import Section
 from .._ron import Writer
 from ._channel import Channel
 from ._radio import Radio, Signaling
-from ._schemes import AnyScheme, PerSubframe, TwoTimescale
+from ._schemes import AnyPolicy, AnyScheme, Candidates, PerSubframe, ReportBits, TwoTimescale
 from ._users import Cellular, D2d, File, Network
 
 
@@ -44,6 +44,40 @@ class Precision(Section):
     max_replications: int = 1000
 
 
+class Search(Section):
+    """The limits of `d2dsim.search`, and the variants that it tries. A list that is left out is chosen for the cell.
+
+    Args:
+        budget: The most signaling bits a subframe that the best variant may send.
+        max_outage: The most outage that it may have, as a share of the windows.
+        bound: Whether to work out the upper bound. A search does by default, and so does a run of many variants.
+        trial_s: The measured time of one trial.
+        periods: The values of `report_every` to try.
+        report_bits: Those of `report_bits`, from coarse to fine. None stands for exact reports.
+        policies: The policies of `TwoTimescale` to try.
+        headrooms: The values of its `headroom`.
+        candidates: The shortlists of `PerSubframe` to try.
+        reports_a_matching: The values of its `match_every`, as multiples of `report_every`.
+        steps: The values of `Average`'s `step`.
+        reserves: The values of its `reserve`.
+        found: Written by a search: its finalists at each sweep point, which run beside the scenario's own schemes.
+    """
+
+    budget: float | None = None
+    max_outage: float | None = None
+    bound: bool | None = None
+    trial_s: float | None = None
+    periods: Sequence[int] | None = None
+    report_bits: Sequence[int | ReportBits | None] | None = None
+    policies: Sequence[AnyPolicy] | None = None
+    headrooms: Sequence[float] | None = None
+    candidates: Sequence[Candidates] | None = None
+    reports_a_matching: Sequence[int] | None = None
+    steps: Sequence[float] | None = None
+    reserves: Sequence[float] | None = None
+    found: Sequence[Mapping[str, AnyScheme]] | None = None
+
+
 class Scenario(Section):
     """A cell or a network, and the schemes to compare in it. The defaults are the paper's, where it has one.
 
@@ -62,6 +96,7 @@ class Scenario(Section):
         channel: Path loss, shadowing and fading.
         signaling: The size, delay and cost of control messages.
         schemes: By name: `TwoTimescale`, `PerSubframe`, `Direct`, or a `d2dsim.Scheme`. The first is the baseline.
+        search: The limits and the variants of `d2dsim.search`.
         sweep: Lists of values by dotted key, such as `{"d2d.count": range(5, 41, 5)}`. Their cross product is run.
         format_version: Of the RON text.
     """
@@ -82,6 +117,7 @@ class Scenario(Section):
     schemes: Mapping[str, AnyScheme] = field(
         default_factory=lambda: {"two_timescale": TwoTimescale(), "per_subframe": PerSubframe()}
     )
+    search: Search = Search()
     sweep: Mapping[str, Iterable[Any]] = field(default_factory=dict)
     format_version: int = 1
 
