@@ -46,7 +46,7 @@ def draw(variants: pd.DataFrame, budget: float | None, ax: Axes | None) -> Axes:
         ax.set_xscale("log")
     else:
         ax.set_xscale("symlog", linthresh=1)
-    ax.set_ylim(bottom=0)
+    ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
     ax.set_xlabel(_core.axis(BITS)[0])
     ax.set_ylabel(_core.axis(RATE)[0])
     if is_own:

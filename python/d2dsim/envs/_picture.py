@@ -37,9 +37,9 @@ def draw(
 
     down, right = np.mgrid[-7:8, -7:8]
     marks = [
-        (SITE, 2 * abs(right) <= down + 7, [pixel(x, y) for x, y in sites]),
         (PAIR, np.maximum(abs(down), abs(right)) <= 3, list(of_pair.values())),
         (CU, np.hypot(down, right) <= 4.5, list(of_cu.values())),
+        (SITE, 2 * abs(right) <= down + 7, [pixel(x, y) for x, y in sites]),
     ]
     for colour, shape, places in marks:
         for row, column in places:
