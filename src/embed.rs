@@ -52,7 +52,8 @@ pub struct Map {
 
 /// Where everyone is.
 pub fn map(replication: &Replication) -> Map {
-    replication.map()
+    let (sites, [cus, pairs]) = replication.map();
+    Map { sites, cus, pairs }
 }
 
 /// [`Study::search`], with progress.

@@ -125,7 +125,8 @@ def test_parts_go_straight_into_a_scheme_a_change_or_a_sweep():
     }
     named = {
         "a": 'TwoTimescale(pairing: Custom(name: "greedy"), policy: Custom(name: "lambda"))',
-        "b": 'TwoTimescale(pairing: Custom(name: "greedy", parameters: {"least": 5}), policy: Custom(name: "lambda_2"))',
+        "b": 'TwoTimescale(pairing: Custom(name: "greedy", parameters: {"least": 5}), '
+        'policy: Custom(name: "lambda_2"))',
         "c": 'Custom(name: "whole")',
     }
     parts = {"greedy": rule, "lambda": policies[0], "lambda_2": policies[1], "whole": cell.schemes["c"]}

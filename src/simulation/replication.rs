@@ -14,6 +14,10 @@ use crate::scenario::Point;
 use crate::scheme::{Family, Frame, Registry, SchemeSettings, Subframe};
 use crate::stored::replication::{self as stored, SchemeLayout};
 
+/// The index, x and y of each user of a role.
+#[cfg(feature = "embed")]
+type Places = Vec<(usize, f64, f64)>;
+
 /// What one CU and its partner got in a subframe. Rates are in bit/s/Hz, net of any charge.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -218,18 +222,18 @@ impl Replication {
 
     /// The sites, and the places of the users who are present, as of the last subframe that was simulated.
     #[cfg(feature = "embed")]
-    pub(crate) fn map(&self) -> crate::embed::Map {
+    pub(crate) fn map(&self) -> (Vec<(f64, f64)>, [Places; 2]) {
         let world = &self.network.world;
         let sites = &self.network.point.sites;
         let time = world.timing.start_of(world.subframe.saturating_sub(1));
-        let [cus, pairs] = Role::BOTH.map(|role| {
+        let users = Role::BOTH.map(|role| {
             let place = |&index: &usize| {
                 let place = sites.wrapped(world.paths.position(crate::mobility::User { role, index }, time));
                 (index, place.x, place.y)
             };
             world.population.present(role).iter().map(place).collect()
         });
-        crate::embed::Map { sites: sites.places().iter().map(|site| (site.x, site.y)).collect(), cus, pairs }
+        (sites.places().iter().map(|site| (site.x, site.y)).collect(), users)
     }
 
     /// A scheme in each cell, with that cell's users.
