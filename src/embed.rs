@@ -10,8 +10,8 @@ use crate::scenario::Study;
 use crate::scheme::{Family, Sharing};
 use crate::simulation::{Log, Replication};
 
-pub use crate::campaign::Progress;
-pub use crate::campaign::delegation::{Delegation, Helper};
+pub use crate::campaign::delegation::Helper;
+pub use crate::campaign::{Delegation, Progress};
 pub use crate::cli::{Invocation, invoke};
 pub use crate::matching::MAX_PAYOFF;
 pub use crate::math::cancel::{Lookout, check as leave_if_overdue};

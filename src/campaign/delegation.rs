@@ -1,8 +1,8 @@
 //! Having jobs computed in other processes. The run keeps its folder, journal and precision targets to itself.
 
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::mpsc::RecvTimeoutError;
+use std::sync::{Arc, PoisonError};
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
@@ -23,15 +23,6 @@ use crate::stored::{Finished, Heading};
 const MOST_ORDERS: usize = 1000;
 /// How long the wait for an answer may keep a run from stopping.
 const PATIENCE: Duration = Duration::from_millis(20);
-
-/// A run's end of the line to whoever passes its orders on to [`Helper`]s, and their answers back.
-#[derive(Debug)]
-pub struct Delegation {
-    /// The brief for [`Helper::new`], and the orders for [`Helper::answer`].
-    pub orders: Sender<(String, Vec<Vec<u8>>)>,
-    /// One for each order, in any sequence.
-    pub answers: Mutex<Receiver<Vec<u8>>>,
-}
 
 /// What a helper must know of the study.
 #[derive(Serialize, Deserialize)]

@@ -36,6 +36,8 @@ use self::folder_check::{Access, Request};
 pub use self::growth::is_same_run;
 use self::job::{JobRunner, interrupted};
 pub use self::merge::merge;
+#[cfg(feature = "embed")]
+pub use self::options::Delegation;
 pub use self::options::{IfPresent, Progress, RunOptions};
 use self::precision::Verdict;
 pub use self::precision::refuse_shards;

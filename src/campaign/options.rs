@@ -43,7 +43,17 @@ pub struct RunOptions {
     pub(crate) logs: LogOptions,
     pub(crate) shard: Option<Shard>,
     #[cfg(feature = "embed")]
-    pub(crate) delegation: Option<Arc<super::delegation::Delegation>>,
+    pub(crate) delegation: Option<Arc<Delegation>>,
+}
+
+/// A run's end of the line to whoever passes its orders on to helpers in other processes, and their answers back.
+#[cfg(feature = "embed")]
+#[derive(Debug)]
+pub struct Delegation {
+    /// A brief, from which a helper knows the study, and the orders.
+    pub orders: std::sync::mpsc::Sender<(String, Vec<Vec<u8>>)>,
+    /// One for each order, in any sequence.
+    pub answers: std::sync::Mutex<std::sync::mpsc::Receiver<Vec<u8>>>,
 }
 
 impl RunOptions {
