@@ -42,17 +42,17 @@ def test_search_writes_the_commands_folder_and_best_runs_the_winner(cell):
 
 
 def test_a_part_can_win_with_an_executor_and_on_a_trace(cell):
-    cell.schemes = {"mine": sc.TwoTimescale(policy=d2dsim.Policy(lambda turns: turns.owed <= 0))}
-    cell.search.policies = cell.search.candidates = []
+    policy = d2dsim.Policy(lambda turns: turns.owed <= 0)
+    # No built-in variant reports seldom enough for the budget.
+    cell.schemes = {"mine": sc.TwoTimescale(policy=policy, report_every=50), "alone": sc.Direct()}
+    cell.search = sc.Search(budget=10, periods=[1], report_bits=[None], policies=[sc.Threshold], candidates=[])
     settings = write_comings_and_goings() | {"radio.min_rate_bps_hz": 0}
-    cell.schemes["alone"] = sc.Direct()
     with ThreadPoolExecutor(2) as pool:
         found = d2dsim.search(cell, set=settings, executor=pool)
     assert found.csv("frontier") == d2dsim.search(cell, set=settings).csv("frontier")
     expected = found.wide()["d2d_sum_rate"]["mine"]
     found.save("a/b")
-    parts = {"lambda": cell.schemes["mine"].policy}
-    for again in d2dsim.run(found.best), d2dsim.run("a/b/best.ron", parts=parts):
+    for again in d2dsim.run(found.best), d2dsim.run("a/b/best.ron", parts={"lambda": policy}):
         assert again.wide()["d2d_sum_rate"]["best"] == expected
 
 
