@@ -50,7 +50,7 @@ class Result:
         self.scenario: str = self.manifest["scenario"]
         self.warnings: list[str] = [in_python(warning) for warning in warnings + cautions]
         self._parts = parts or {}
-        self._winners = {path.name: path.read_text("utf-8") for path in folder.glob("best*.ron")}
+        self._winners = {path.name: path.read_bytes() for path in folder.glob("best*.ron")}
         # Without a folder of its own, it holds all files for `save`.
         everything = [] if is_kept else [path for path in folder.rglob("*") if path.is_file()]
         self._contents = {path.relative_to(folder): path.read_bytes() for path in everything}
@@ -232,7 +232,7 @@ class Result:
     def _winner(self, name: str) -> Scenario | None:
         if name not in self._winners:
             return None
-        winner = Reader(self._parts).scenario(_core.scenario_tree(None, self._winners[name], []), None)
+        winner = Reader(self._parts).scenario(_core.scenario_tree(None, self._winners[name].decode(), []), None)
         winner.input_dir = self.manifest["input_dir"]
         return winner
 

@@ -45,7 +45,7 @@ def test_a_part_can_win_with_an_executor_and_on_a_trace(cell):
     policy = d2dsim.Policy(lambda turns: turns.owed <= 0)
     # No built-in variant reports seldom enough for the budget.
     cell.schemes = {"mine": sc.TwoTimescale(policy=policy, report_every=50), "alone": sc.Direct()}
-    cell.search = sc.Search(budget=10, periods=[1], report_bits=[None], policies=[sc.Threshold], candidates=[])
+    cell.search = sc.Search(budget=25, periods=[1], report_bits=[None], policies=[sc.Threshold], candidates=[])
     settings = write_comings_and_goings() | {"radio.min_rate_bps_hz": 0}
     with ThreadPoolExecutor(2) as pool:
         found = d2dsim.search(cell, set=settings, executor=pool)
