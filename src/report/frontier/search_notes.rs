@@ -69,7 +69,7 @@ fn tried(summary: &Summary) -> Result<Option<String>> {
     })?;
     let [variants, trials, finalists] = [variants, trials, finalists].map(|count| fixed(count as f64, 0));
     Ok(Some(format!(
-        "The search tried {variants} variants in {trials} trials on other users and channels, and ran {finalists} of them in \
+        "The search tried {variants} variants in {trials} trials with another seed, and ran {finalists} of them in \
          full; {} has them all.{}",
         files::SEARCH,
         String::from_iter(left_out)
