@@ -313,10 +313,7 @@ impl Race {
     /// What one contest adds to the finalists of the smaller budgets.
     fn finalists_of(&self, contest: Contest, earlier: &IndexSet<Variant>) -> Vec<Entrant<'_>> {
         let Some(leader @ (variant, record)) = self.leader(contest) else {
-            // The nearest miss tells the user why there is no leader.
-            let all = self.entrants(Contest { budget: f64::INFINITY, ..contest });
-            let miss = self.nearest_miss(contest, None).or(all.min_by(|a, b| a.1.bits.total_cmp(&b.1.bits)));
-            return miss.filter(|_| self.is_largest(contest)).into_iter().collect();
+            return if self.is_largest(contest) { self.misses_for_the_final(contest) } else { Vec::new() };
         };
         let others = || {
             self.entrants(contest)
@@ -346,6 +343,19 @@ impl Race {
             chosen.extend(rivals.into_iter().take(RIVALS));
         }
         chosen
+    }
+
+    /// For a contest without a leader: its nearest miss, which tells the user why, and the best of those that are about as
+    /// near, which the full run may yet let in. If nothing fits the budget, the thriftiest variant.
+    fn misses_for_the_final(&self, contest: Contest) -> Vec<Entrant<'_>> {
+        let Some(nearest) = self.nearest_miss(contest, None) else {
+            let all = self.entrants(Contest { budget: f64::INFINITY, ..contest });
+            return all.min_by(|a, b| a.1.bits.total_cmp(&b.1.bits)).into_iter().collect();
+        };
+        let is_near = |(_, record): &Entrant<'_>| {
+            record.verdict.shortfall < nearest.1.verdict.shortfall + NARROW_MISS[1]
+        };
+        [nearest].into_iter().chain(best_of(self.entrants(contest).filter(is_near))).collect()
     }
 
     /// Between the contests' budgets: the variant that adds most to the frontier of `finalists`, if any adds much. It must
