@@ -9,11 +9,11 @@ trap 'rm -rf "$work"' EXIT
 # The metrics that a study of many variants keeps in its summary.csv.
 main_metrics=',(metric|d2d_sum_rate|cu_rate|cu_direct_rate|outage|signaling_bits|cu_block_errors),'
 
-# A folder's name, a scenario, then any flags for `run`.
+# A command, a folder's name, a scenario, then any flags.
 run() {
-    local name=$1 scenario=$2
-    shift 2
-    cargo run --release --quiet -- run "scenarios/$scenario.ron" -o "$work/$name" --quiet "$@" >"$work/$name.txt"
+    local command=$1 name=$2 scenario=$3
+    shift 3
+    cargo run --release --quiet -- "$command" "scenarios/$scenario.ron" -o "$work/$name" --quiet "$@" >"$work/$name.txt"
     rm -rf "${output:?}/$name"
     mkdir -p "$output/$name"
     cp "$work/$name.txt" "$output/$name/summary.txt"
@@ -24,7 +24,7 @@ run() {
 study() {
     local name=$1
     shift
-    run "$name" "$name"
+    run run "$name" "$name"
     cp "$work/$name/summary.csv" "$output/$name/"
     for plot; do cp "$work/$name/plots/$plot.svg" "$output/$name/"; done
 }
@@ -40,9 +40,23 @@ variants() {
 assume() {
     local name=assumptions_$1
     shift
-    run "$name" assumptions "$@"
+    run run "$name" assumptions "$@"
     grep --extended-regexp "$main_metrics" "$work/$name/summary.csv" >"$output/$name/summary.csv"
 }
+
+# A folder's name, a scenario, then any flags. A search keeps its frontier.
+search() {
+    run search "$@"
+    cp "$work/$1/frontier.csv" "$work/$1/plots/frontier.svg" "$output/$1/"
+}
+
+search search_ideal search_ideal
+search search_harq search_harq
+search search_nr search_nr
+search search_packets packets --budget 50 --set 'sweep={}' --set time.duration_s=10 --set search.trial_s=2 \
+    --set 'cellular.traffic=Periodic(packet_bytes: 40, period_ms: 20, deadline_ms: 50)'
+search search_cells cells --budget 180 --set 'sweep={}' --set network.layout.site_distance_m=1300 --set radio.min_rate_bps_hz=1.4 \
+    --set search.trial_s=1 --set 'search.candidates=[Best(2), Best(4), Best(6)]'
 
 variants frontier frontier
 variants nr_link frontier

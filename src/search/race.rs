@@ -31,6 +31,8 @@ const NARROW_MISS: [f64; 2] = [0.15, 0.05];
 const HOPELESS: f64 = 0.06;
 /// Two variants with one policy are alike if the CUs' rates under them differ by less than this share.
 const ALIKE: f64 = 0.03;
+/// A variant that is behind the leader by less than this share gets a second look, if trials are left.
+const NOT_FAR: f64 = 0.1;
 /// The fewest trials that a leader ends with.
 const LEADERS_TRIALS: u64 = 4;
 /// The rivals that get more trials in one round of a contest, and that go into the final if there is a budget.
@@ -131,6 +133,10 @@ impl Race {
             } else {
                 self.contests.iter().map(|&contest| self.wishes(contest, noise)).collect()
             };
+        let is_new = |&(variant, trials): &(Variant, u64)| trials > self.trials_of(variant);
+        if !wishes.iter().flatten().any(is_new) {
+            wishes = self.contests.iter().map(|&contest| self.second_looks(contest)).collect();
+        }
         // The contests take turns, so that none is left out when the effort is spent.
         wishes.iter_mut().for_each(|wishes| wishes.reverse());
         let (mut round, mut left) = (IndexMap::new(), self.effort.saturating_sub(self.spent()));
@@ -165,9 +171,11 @@ impl Race {
         {
             return vec![(variant, 2 * record.trials)];
         }
-        let may_explore = (self.spent() as f64) < EXPLORING_SHARE * self.effort as f64;
-        let neighbours =
-            if may_explore { self.untried(self.neighbours(contest, leader, miss)) } else { Vec::new() };
+        let neighbours = if self.may_explore() {
+            self.untried(self.neighbours(contest, leader, miss))
+        } else {
+            Vec::new()
+        };
         if neighbours.is_empty() { self.close_calls(contest, leader, miss, noise) } else { neighbours }
     }
 
@@ -218,6 +226,30 @@ impl Race {
             wishes.insert(0, (variant, wishes.iter().map(|wish| wish.1).fold(least, u64::max)));
         }
         wishes.into_iter().map(|(variant, trials)| (variant, trials.min(self.most_trials))).collect()
+    }
+
+    /// What a contest does with trials that are left when all have settled: it tries the neighbours of its runners-up, and then
+    /// gives more trials to whatever was not far behind.
+    fn second_looks(&self, contest: Contest) -> Vec<(Variant, u64)> {
+        let Some((_, leader)) = self.leader(contest) else { return Vec::new() };
+        let mut near =
+            Vec::from_iter(self.entrants(contest).filter(|(_, record)| record.lead_over(leader) > -NOT_FAR));
+        near.sort_by(|a, b| b.1.lead_over(leader).total_cmp(&a.1.lead_over(leader)));
+        let moves = Moves { grid: &self.grid, budget: contest.budget };
+        let runners_up = near
+            .iter()
+            .filter(|(_, record)| record.is_in(contest.budget) && self.may_explore())
+            .take(1 + RIVALS);
+        let neighbours = self
+            .untried(runners_up.flat_map(|&(variant, record)| moves.bolder(variant, record.bits)).collect());
+        let enough = LEADERS_TRIALS.min(self.most_trials);
+        let barely_tried =
+            near.iter().filter(|(_, record)| record.trials < enough).map(|&(variant, _)| (variant, enough));
+        if neighbours.is_empty() { barely_tried.take(2 * RIVALS).collect() } else { neighbours }
+    }
+
+    fn may_explore(&self) -> bool {
+        (self.spent() as f64) < EXPLORING_SHARE * self.effort as f64
     }
 
     fn is_largest(&self, contest: Contest) -> bool {
