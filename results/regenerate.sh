@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Runs the shipped studies, and puts their summaries and plots in results/_shipped/, or in the folder given.
+# With QUICK=1 it leaves out the two longest searches.
 set -euo pipefail
 output=$(realpath -m "${1:-$(dirname "$0")/_shipped}")
 cd "$(dirname "$0")/.."
@@ -51,12 +52,14 @@ search() {
 }
 
 search search_ideal search_ideal
-search search_harq search_harq
 search search_nr search_nr
 search search_packets packets --budget 50 --set 'sweep={}' --set time.duration_s=10 --set search.trial_s=2 \
     --set 'cellular.traffic=Periodic(packet_bytes: 40, period_ms: 20, deadline_ms: 50)'
-search search_cells cells --budget 180 --set 'sweep={}' --set network.layout.site_distance_m=1300 --set radio.min_rate_bps_hz=1.4 \
-    --set search.trial_s=1 --set 'search.candidates=[Best(2), Best(4), Best(6)]'
+if [[ -z ${QUICK:-} ]]; then
+    search search_harq search_harq
+    search search_cells cells --budget 180 --set 'sweep={}' --set network.layout.site_distance_m=1300 --set radio.min_rate_bps_hz=1.4 \
+        --set search.trial_s=1 --set 'search.candidates=[Best(2), Best(4), Best(6)]'
+fi
 
 variants frontier frontier
 variants nr_link frontier
